@@ -1,0 +1,150 @@
+// Package array is the matrix view that the core passes around, with the checks
+// that turn bad numbers into errors naming their place.
+package array
+
+import (
+	"math"
+
+	"reshapeot/internal/core/work"
+)
+
+// Matrix views contiguous memory, often the caller's. The zero value is "not given".
+type Matrix struct {
+	Data       []float64
+	Rows, Cols int
+	ColMajor   bool
+}
+
+// New allocates a row-major matrix of zeros, or aborts if it does not fit.
+func New(rows, cols int) Matrix {
+	work.NeedMemory(8*float64(rows)*float64(cols), "a working matrix", "use fewer points, pairs or features")
+	return Matrix{Data: make([]float64, rows*cols), Rows: rows, Cols: cols}
+}
+
+// Given tells a matrix, even an empty one, from the zero value.
+func (m Matrix) Given() bool { return m.Data != nil || m.Rows != 0 || m.Cols != 0 }
+
+func (m Matrix) offset(i, j int) int {
+	if m.ColMajor {
+		return j*m.Rows + i
+	}
+	return i*m.Cols + j
+}
+
+// At is entry (i, j).
+func (m Matrix) At(i, j int) float64 { return m.Data[m.offset(i, j)] }
+
+// Set stores entry (i, j).
+func (m Matrix) Set(i, j int, value float64) { m.Data[m.offset(i, j)] = value }
+
+// T views the transpose.
+func (m Matrix) T() Matrix { return Matrix{m.Data, m.Cols, m.Rows, !m.ColMajor} }
+
+// Row views a row of a row-major matrix.
+func (m Matrix) Row(i int) []float64 { return m.Slice(i, i+1).Data }
+
+// Slice views rows lo to hi of a row-major matrix.
+func (m Matrix) Slice(lo, hi int) Matrix {
+	if m.ColMajor {
+		panic("array: rows of a column-major matrix")
+	}
+	return Matrix{Data: m.Data[lo*m.Cols : hi*m.Cols : hi*m.Cols], Rows: hi - lo, Cols: m.Cols}
+}
+
+// CopyFrom fills m from a matrix of the same shape and either layout.
+func (m Matrix) CopyFrom(source Matrix) {
+	if m.ColMajor == source.ColMajor {
+		copy(m.Data, source.Data)
+		return
+	}
+	const band = 32
+	for lo := 0; lo < m.Rows; lo += band {
+		for j := range m.Cols {
+			for i := lo; i < min(lo+band, m.Rows); i++ {
+				m.Set(i, j, source.At(i, j))
+			}
+		}
+	}
+}
+
+// Clone is a row-major copy.
+func (m Matrix) Clone() Matrix {
+	clone := New(m.Rows, m.Cols)
+	clone.CopyFrom(m)
+	return clone
+}
+
+// RowMajor is m itself if it is row-major, and otherwise a copy that is.
+func (m Matrix) RowMajor() Matrix {
+	if m.ColMajor {
+		return m.Clone()
+	}
+	return m
+}
+
+// Pick copies the given rows of a row-major matrix.
+func (m Matrix) Pick(rows []int) Matrix {
+	picked := New(len(rows), m.Cols)
+	for k, i := range rows {
+		copy(picked.Row(k), m.Row(i))
+	}
+	return picked
+}
+
+// Stack copies top above bottom.
+func Stack(top, bottom Matrix) Matrix {
+	both := New(top.Rows+bottom.Rows, top.Cols)
+	both.Slice(0, top.Rows).CopyFrom(top)
+	both.Slice(top.Rows, both.Rows).CopyFrom(bottom)
+	return both
+}
+
+// Minus copies a row-major matrix with point subtracted from each row.
+func (m Matrix) Minus(point []float64) Matrix {
+	moved := New(m.Rows, m.Cols)
+	for i := range m.Rows {
+		out := moved.Row(i)
+		for k, value := range m.Row(i) {
+			out[k] = value - point[k]
+		}
+	}
+	return moved
+}
+
+// Mean is the mean row of a row-major matrix, or zeros if it has no rows.
+func (m Matrix) Mean() []float64 {
+	mean := make([]float64, m.Cols)
+	for i := range m.Rows {
+		for k, value := range m.Row(i) {
+			mean[k] += (value - mean[k]) / float64(i+1)
+		}
+	}
+	return mean
+}
+
+// Pick copies the given elements.
+func Pick[T any](values []T, indices []int) []T {
+	picked := make([]T, len(indices))
+	for k, i := range indices {
+		picked[k] = values[i]
+	}
+	return picked
+}
+
+// Sum adds with compensation, so that totals of weights are good to an ulp.
+func Sum(values []float64) float64 {
+	var sum, lost float64
+	for _, value := range values {
+		next := sum + value
+		if math.Abs(sum) >= math.Abs(value) {
+			lost += (sum - next) + value
+		} else {
+			lost += (value - next) + sum
+		}
+		sum = next
+	}
+	if math.IsInf(sum, 0) {
+		return sum
+	}
+	return sum + lost
+}

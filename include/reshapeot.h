@@ -1,0 +1,442 @@
+/* ReshapeOT: optimal transport with a ground cost learned from tracked pairs.
+ *
+ * This header is the C reference manual. It is valid C99 and C++.
+ *
+ * Rules for every function
+ *  - The last argument is a reshapeot_call, or NULL. It carries settings in and
+ *    the error message out.
+ *  - Inputs are borrowed until the function returns and are never changed. A
+ *    matrix or vector that is all zero bytes is "not given", and so is a double
+ *    option that holds NaN.
+ *  - A struct that begins with `size` grows in later releases. Prepare it with
+ *    its init function, passing sizeof the struct, then set what you need.
+ *  - A handle that comes back through a ** argument is yours to free. After a
+ *    failure it is NULL. Handles never change, so threads may share them.
+ *  - Any number of threads may call at once, each with its own reshapeot_call.
+ *  - Indices start at 0.
+ */
+#ifndef RESHAPEOT_H
+#define RESHAPEOT_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* ---- Version and status ------------------------------------------------- */
+
+#define RESHAPEOT_VERSION "0.1.0"
+
+/* The version of the loaded library. The string is static. */
+const char *reshapeot_version(void);
+
+typedef int32_t reshapeot_status;
+enum {
+    RESHAPEOT_OK = 0,
+    RESHAPEOT_INVALID = 1,      /* a bad argument; the message names it */
+    RESHAPEOT_INFEASIBLE = 2,   /* no plan avoids the forbidden pairs */
+    RESHAPEOT_NO_MEMORY = 3,    /* refused: the message gives the size needed */
+    RESHAPEOT_CANCELLED = 4,    /* by reshapeot_cancel or by a callback */
+    RESHAPEOT_IO = 5,           /* a file could not be opened, read or written */
+    RESHAPEOT_FORMAT = 6,       /* a file is damaged, foreign or too new */
+    RESHAPEOT_BAD_HANDLE = 7,   /* null, freed, or of another kind */
+    RESHAPEOT_SHORT_BUFFER = 8, /* an output has the wrong shape or is too small */
+    RESHAPEOT_FORKED = 9,       /* called in a forked child of the loading process */
+    RESHAPEOT_INTERNAL = 10     /* a bug in the library; the process is unharmed */
+};
+
+/* A short static description of a status. */
+const char *reshapeot_status_name(reshapeot_status status);
+
+/* ---- Views of the caller's memory (these four structs never grow) -------- */
+
+enum { RESHAPEOT_ROW_MAJOR = 0, RESHAPEOT_COL_MAJOR = 1 };
+
+/* rows * cols contiguous doubles. A matrix of points has one point a row. */
+typedef struct reshapeot_matrix {
+    const double *data;
+    int64_t rows, cols;
+    int32_t layout;
+} reshapeot_matrix;
+
+/* A matrix that the library fills. Its shape must be that of the answer. */
+typedef struct reshapeot_buffer {
+    double *data;
+    int64_t rows, cols;
+    int32_t layout;
+} reshapeot_buffer;
+
+typedef struct reshapeot_vector {
+    const double *data;
+    int64_t length;
+} reshapeot_vector;
+
+typedef struct reshapeot_indices {
+    const int64_t *data;
+    int64_t length;
+} reshapeot_indices;
+
+/* ---- One call: threads, progress, cancelling, the error message ---------- */
+
+typedef struct reshapeot_progress {
+    const char *stage; /* such as "exact"; valid during the callback */
+    int64_t iteration;
+    double fraction; /* an estimate from 0 to 1, or NaN */
+} reshapeot_progress;
+
+/* Callbacks run on the calling thread and may call the library. They must
+ * return (no longjmp, no exception). Returning nonzero cancels the call, and no
+ * callback runs after that. */
+
+/* Runs about every 50 ms, so never in a call that is over sooner. */
+typedef int (*reshapeot_progress_fn)(const reshapeot_progress *progress, void *data);
+
+/* A block of a Gram matrix. All three matrices are row-major. */
+typedef struct reshapeot_gram {
+    reshapeot_matrix left, right;
+    double *out; /* left.rows x right.rows: out[i][j] = k(left[i], right[j]) */
+} reshapeot_gram;
+
+typedef int (*reshapeot_kernel_fn)(const reshapeot_gram *block, void *data);
+
+#define RESHAPEOT_MESSAGE_SIZE 512
+
+typedef struct reshapeot_call {
+    size_t size;
+    /* Most cores to use. 0: RESHAPEOT_NUM_THREADS if set, else all allowed. */
+    int32_t threads;
+    /* Added to the indices that messages quote: 0, or 1 for hosts like R. */
+    int32_t index_base;
+    reshapeot_progress_fn progress;
+    void *progress_data;
+    /* Needed by each call that fits or applies a RESHAPEOT_KERNEL_CUSTOM metric. */
+    reshapeot_kernel_fn kernel;
+    void *kernel_data;
+    /* Set by reshapeot_cancel. It stays set until you store 0 here. */
+    int32_t cancelled;
+    /* The cause of a failure; empty after a success. */
+    char message[RESHAPEOT_MESSAGE_SIZE];
+} reshapeot_call;
+
+void reshapeot_call_init(reshapeot_call *call, size_t size);
+
+/* Makes the function that is using `call` return RESHAPEOT_CANCELLED soon. Safe
+ * from any thread and from a signal handler. */
+void reshapeot_cancel(reshapeot_call *call);
+
+/* RESHAPEOT_NO_MEMORY if a rows x cols matrix of doubles does not fit in what the
+ * machine, the cgroup and the resource limits leave. Ask before allocating one:
+ * Linux grants such memory and kills the process when it is first written. */
+reshapeot_status reshapeot_check_memory(int64_t rows, int64_t cols, reshapeot_call *call);
+
+/* ---- Results: read-only records of named fields --------------------------
+ * Each function that returns a result lists its fields. Later releases may add
+ * fields; they do not remove or change them. */
+
+typedef struct reshapeot_result reshapeot_result;
+
+enum { RESHAPEOT_DOUBLES = 0, RESHAPEOT_INTEGERS = 1, RESHAPEOT_TEXT = 2 };
+
+typedef struct reshapeot_field {
+    char name[48];
+    int32_t type;
+    int32_t dimensions; /* 0: one number or a text; 1: a vector; 2: a matrix */
+    int64_t rows, cols; /* cols is 1 below two dimensions; a text has `rows` bytes */
+} reshapeot_field;
+
+/* Describes up to `capacity` fields and stores how many there are in *count. */
+reshapeot_status reshapeot_result_fields(const reshapeot_result *result, reshapeot_field *fields,
+                                         int64_t capacity, int64_t *count, reshapeot_call *call);
+
+/* Describes one field. RESHAPEOT_INVALID if there is none of that name. */
+reshapeot_status reshapeot_result_field(const reshapeot_result *result, const char *name,
+                                        reshapeot_field *field, reshapeot_call *call);
+
+/* Copy a field into `out`, which has room for `capacity` elements. Matrices come
+ * row-major. A text needs one more byte for its terminating zero. */
+reshapeot_status reshapeot_result_doubles(const reshapeot_result *result, const char *name,
+                                          double *out, int64_t capacity, reshapeot_call *call);
+reshapeot_status reshapeot_result_integers(const reshapeot_result *result, const char *name,
+                                           int64_t *out, int64_t capacity, reshapeot_call *call);
+reshapeot_status reshapeot_result_text(const reshapeot_result *result, const char *name, char *out,
+                                       int64_t capacity, reshapeot_call *call);
+
+/* Freeing NULL is harmless; freeing twice gives RESHAPEOT_BAD_HANDLE. */
+reshapeot_status reshapeot_result_free(reshapeot_result *result);
+
+/* ---- Solving -------------------------------------------------------------- */
+
+typedef struct reshapeot_metric reshapeot_metric;
+
+enum { RESHAPEOT_LAPLACE_POSITION = 0, RESHAPEOT_LAPLACE_DISPLACEMENT = 1 };
+
+/* Minimise <P, C> over plans P >= 0 with row sums a and column sums b, with the
+ * changes that the options below make. KL(p | q) = sum p log(p/q) - p + q. */
+typedef struct reshapeot_problem {
+    size_t size;
+
+    /* The cost: an n x m matrix, in which +inf forbids a pair; or points x (n x d)
+     * and y (m x d) with a metric, NULL for squared Euclidean distance. */
+    reshapeot_matrix cost;
+    reshapeot_matrix x, y;
+    const reshapeot_metric *metric;
+    /* Weights. Not given: 1/n and 1/m. */
+    reshapeot_vector a, b;
+
+    /* Entropic: adds reg * KL(P | a b'). Not given, or 0: exact. */
+    double reg;
+    /* Partial: moves exactly this mass, with row sums <= a and column sums <= b. */
+    double mass;
+    /* Unbalanced, with reg: the marginals are free, at a price of
+     * unbalanced_a * KL(P1 | a) + unbalanced_b * KL(P'1 | b). Give both; +inf
+     * holds that side to its weights. */
+    double unbalanced_a, unbalanced_b;
+
+    /* Laplacian: adds laplace times a penalty for sending neighbours apart. It
+     * needs x and y, also beside `cost`. Not with reg, mass or unbalanced. */
+    double laplace;
+    double laplace_alpha;      /* share of the source graph; default 0.5 */
+    int64_t laplace_neighbors; /* per point, itself included; default 3 */
+    int32_t laplace_mode;      /* default RESHAPEOT_LAPLACE_POSITION */
+
+    /* Nonzero: divide the cost by its largest finite magnitude first. The other
+     * options, the values and the potentials are then in those units. */
+    int32_t scale_cost;
+
+    /* Warm start: the potentials of an earlier, similar problem. */
+    reshapeot_vector start_u, start_v;
+    /* Stop after this many iterations (pivots, if exact). 0: no limit. */
+    int64_t max_iter;
+    /* Entropic: the marginal error to reach, as a share of the mass (1e-9).
+     * Laplacian: the duality gap, as a share of the value (1e-6). */
+    double tol;
+} reshapeot_problem;
+
+void reshapeot_problem_init(reshapeot_problem *problem, size_t size);
+
+/* A solver that stops early returns RESHAPEOT_OK and says so in "status".
+ *
+ *   "status"          text     "converged", "max_iter", or "stalled" when rounding
+ *                              allows no more progress
+ *   "solver"          text     "exact", "entropic" or "laplace"
+ *   "value"           double   the whole objective
+ *   "value_linear"    double   <P, C>
+ *   "u", "v"          doubles  potentials in cost units. Exact: u[i] + v[j] <= C[i][j],
+ *                              with equality where mass moves. Entropic:
+ *                              P[i][j] = a[i] b[j] exp((u[i] + v[j] - C[i][j]) / reg).
+ *                              Laplacian: as exact, for the gradient in place of C
+ *   "marginal_error"  double   how far the plan's marginals are from what the
+ *                              problem asks, as a share of the mass
+ *   "iterations"      integer
+ *   "cost_scale"      double   what the cost was divided by
+ * and the plan, in one of the forms of reshapeot_plan:
+ *   "from", "to" (integers), "mass" (doubles)           exact and Laplacian
+ *   "row_scale", "col_scale" (doubles), "reg" (double)  entropic
+ */
+reshapeot_status reshapeot_solve(const reshapeot_problem *problem, reshapeot_result **result,
+                                 reshapeot_call *call);
+
+/* Solves `count` problems across the cores and stores a result for each. That of
+ * a problem that failed has only "error_status" (integer) and "error_message"
+ * (text); the call as a whole still succeeds. */
+reshapeot_status reshapeot_solve_many(const reshapeot_problem *const *problems, int64_t count,
+                                      reshapeot_result **results, reshapeot_call *call);
+
+/* ---- Plans, and what is read off them ------------------------------------ */
+
+/* A plan from this library or from elsewhere. Fill in exactly one form. */
+typedef struct reshapeot_plan {
+    size_t size;
+
+    /* 1. A result of reshapeot_solve. An entropic one also needs `problem`. */
+    const reshapeot_result *result;
+    /* Where an entropic plan finds its cost; only cost, x, y and metric are read. */
+    const reshapeot_problem *problem;
+
+    /* 2. A dense matrix. */
+    reshapeot_matrix dense;
+
+    /* 3. Entries of a rows x cols matrix, in any order; repeats add up. */
+    int64_t rows, cols;
+    reshapeot_indices from, to;
+    reshapeot_vector mass;
+
+    /* 4. The fields of an entropic result, with `problem`: P[i][j] =
+     * row_scale[i] col_scale[j] exp((u[i] + v[j] - C[i][j] / cost_scale) / reg). */
+    reshapeot_vector u, v, row_scale, col_scale;
+    double reg, cost_scale;
+} reshapeot_plan;
+
+void reshapeot_plan_init(reshapeot_plan *plan, size_t size);
+
+/* Writes the plan as an n x m matrix. */
+reshapeot_status reshapeot_plan_dense(const reshapeot_plan *plan, reshapeot_buffer out,
+                                      reshapeot_call *call);
+
+enum { RESHAPEOT_SOURCE = 0, RESHAPEOT_TARGET = 1 };
+
+/* For each point of `side`, the mean of the rows of `values` that it is coupled
+ * with. RESHAPEOT_SOURCE with the targets as values is the barycentric map;
+ * RESHAPEOT_TARGET with the sources is its inverse, and with one-hot labels it
+ * carries labels across. A point without mass gets its row of `unmoved`, or
+ * zeros if that is not given. */
+reshapeot_status reshapeot_barycentric_map(const reshapeot_plan *plan, int32_t side,
+                                           reshapeot_matrix values, reshapeot_matrix unmoved,
+                                           reshapeot_buffer out, reshapeot_call *call);
+
+/* Extends the map known[i] -> mapped[i]: each of `points` moves as its nearest
+ * known point did. */
+reshapeot_status reshapeot_extend_map(reshapeot_matrix known, reshapeot_matrix mapped,
+                                      reshapeot_matrix points, reshapeot_buffer out,
+                                      reshapeot_call *call);
+
+/* Pair (i, j) has relevance P[i][j] |x[i] - y[j]|_q^p, which its features share in
+ * proportion to |x[i][k] - y[j][k]|^beta. */
+typedef struct reshapeot_explain_options {
+    size_t size;
+    double p, q; /* default 2 and 2; q may be +inf */
+    double beta; /* not given: min(p + 2, q) */
+    /* A group number, from 0, for each feature. */
+    reshapeot_indices groups;
+    /* For p = q = 2: orthonormal directions to score, one a row; or else how many
+     * main directions of the shift to find, -1 for all. */
+    reshapeot_matrix basis;
+    int64_t directions;
+} reshapeot_explain_options;
+
+void reshapeot_explain_options_init(reshapeot_explain_options *options, size_t size);
+
+/* `options` may be NULL. Fields, all doubles:
+ *   "total"                             the sum of all relevance
+ *   "features", "sources", "targets"    its split by feature and by sample
+ *   "groups"                            if groups were given
+ *   "directions", "direction_relevance" if asked for; one direction a row */
+reshapeot_status reshapeot_explain(const reshapeot_plan *plan, reshapeot_matrix x,
+                                   reshapeot_matrix y, const reshapeot_explain_options *options,
+                                   reshapeot_result **result, reshapeot_call *call);
+
+/* The mean Euclidean distance between mapped[i] and truth[i]. */
+reshapeot_status reshapeot_transport_error(reshapeot_matrix mapped, reshapeot_matrix truth,
+                                           double *error, reshapeot_call *call);
+
+/* The cosine between two attributions; 0 if either is all zero. */
+reshapeot_status reshapeot_attribution_cosine(reshapeot_vector first, reshapeot_vector second,
+                                              double *cosine, reshapeot_call *call);
+
+/* Attributions that need no plan; a and b are optional. Fields: "constant_shift"
+ * (ones) and "mean_shift" (squared differences of the means). */
+reshapeot_status reshapeot_baselines(reshapeot_matrix x, reshapeot_matrix y, reshapeot_vector a,
+                                     reshapeot_vector b, reshapeot_result **result,
+                                     reshapeot_call *call);
+
+/* ---- Metrics -------------------------------------------------------------- */
+
+/* Tracked points. Row i of source moved to row i of target, unless a coupling
+ * links them otherwise. No rows at all give the kernel's plain distance. */
+typedef struct reshapeot_guidance {
+    size_t size;
+    reshapeot_matrix source, target;
+    /* One a pair. Not given: 1/N. Weights and couplings are used as they are. */
+    reshapeot_vector weights;
+    const reshapeot_plan *coupling;
+    /* The track of each pair. Cross-validation keeps a track's pairs together. */
+    reshapeot_indices tracks;
+} reshapeot_guidance;
+
+void reshapeot_guidance_init(reshapeot_guidance *guidance, size_t size);
+
+/* Turns observations, each with a track id and a time, into steps between
+ * consecutive times. Integer fields: "from" and "to" (row numbers), "tracks". */
+reshapeot_status reshapeot_track_steps(reshapeot_indices ids, reshapeot_vector times,
+                                       reshapeot_result **result, reshapeot_call *call);
+
+enum {
+    RESHAPEOT_KERNEL_LINEAR = 0,
+    RESHAPEOT_KERNEL_RBF = 1,        /* exp(-gamma |x - y|^2) */
+    RESHAPEOT_KERNEL_POLYNOMIAL = 2, /* (gamma <x, y> + coef0)^degree */
+    RESHAPEOT_KERNEL_CUSTOM = 3      /* the kernel of the reshapeot_call */
+};
+
+/* An option that the kernel does not use is refused. */
+typedef struct reshapeot_metric_options {
+    size_t size;
+    int32_t kernel;
+    /* Not given: for RBF, 1 / the median squared distance between distinct
+     * tracked points; for the polynomial kernel, 1 / features. */
+    double gamma;
+    /* Strength, as one of the two: eta = alpha / tr Sigma. Neither: alpha = 100. */
+    double alpha, eta;
+    double degree, coef0; /* not given: 3 and 1 */
+    /* Kernel metrics with more pairs than this get a low-rank factor. 0: 1024. */
+    int64_t max_rank;
+} reshapeot_metric_options;
+
+void reshapeot_metric_options_init(reshapeot_metric_options *options, size_t size);
+
+/* `options` may be NULL. The metric keeps no pointer to its inputs. */
+reshapeot_status reshapeot_fit_metric(const reshapeot_guidance *guidance,
+                                      const reshapeot_metric_options *options,
+                                      reshapeot_metric **metric, reshapeot_call *call);
+
+/* Freeing NULL is harmless; freeing twice gives RESHAPEOT_BAD_HANDLE. Calls that
+ * are using the metric finish unharmed. */
+reshapeot_status reshapeot_metric_free(reshapeot_metric *metric);
+
+/* Fields: "kernel" (text: "linear", "rbf", "polynomial", "custom"); "features",
+ * "pairs", "rank" (integers); "gamma", "degree", "coef0" (NaN where unused),
+ * "alpha", "eta", and "error_bound": costs are within a factor 1 + error_bound of
+ * those without a low-rank factor. */
+reshapeot_status reshapeot_metric_info(const reshapeot_metric *metric, reshapeot_result **result,
+                                       reshapeot_call *call);
+
+/* Writes the n x m costs. A NULL metric is the squared Euclidean distance. */
+reshapeot_status reshapeot_metric_cost(const reshapeot_metric *metric, reshapeot_matrix x,
+                                       reshapeot_matrix y, reshapeot_buffer out,
+                                       reshapeot_call *call);
+
+/* Linear kernel only: points whose plain squared distances are the costs. `side`
+ * matters only for a metric with a drift, which moves sources alone. */
+reshapeot_status reshapeot_metric_transform(const reshapeot_metric *metric, reshapeot_matrix points,
+                                            int32_t side, reshapeot_buffer out,
+                                            reshapeot_call *call);
+
+/* Linear kernel only: writes Sigma, features x features. */
+reshapeot_status reshapeot_metric_sigma(const reshapeot_metric *metric, reshapeot_buffer out,
+                                        reshapeot_call *call);
+
+/* Linear kernel only. Fields, by falling eigenvalue: "directions" (one a row),
+ * "eigenvalues", and "shrinkage", the factor on lengths along each direction. */
+reshapeot_status reshapeot_metric_spectrum(const reshapeot_metric *metric,
+                                           reshapeot_result **result, reshapeot_call *call);
+
+/* ---- Files ---------------------------------------------------------------- */
+
+/* A metric as one .npz. Saving is atomic: a failure leaves an old file whole. */
+reshapeot_status reshapeot_metric_save(const reshapeot_metric *metric, const char *path,
+                                       reshapeot_call *call);
+reshapeot_status reshapeot_metric_load(const char *path, reshapeot_metric **metric,
+                                       reshapeot_call *call);
+
+/* The same bytes in memory. *length always receives the size needed; a NULL `out`
+ * with capacity 0 only asks for it. */
+reshapeot_status reshapeot_metric_to_bytes(const reshapeot_metric *metric, void *out,
+                                           int64_t capacity, int64_t *length, reshapeot_call *call);
+reshapeot_status reshapeot_metric_from_bytes(const void *bytes, int64_t length,
+                                             reshapeot_metric **metric, reshapeot_call *call);
+
+/* Reads a real .npy of up to two dimensions into the doubles field "array". */
+reshapeot_status reshapeot_npy_read(const char *path, reshapeot_result **result,
+                                    reshapeot_call *call);
+
+/* Writes a float64 .npy atomically. `dimensions` is 2, or 1 to write a single row
+ * or column as a vector. */
+reshapeot_status reshapeot_npy_write(const char *path, reshapeot_matrix array, int32_t dimensions,
+                                     reshapeot_call *call);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
