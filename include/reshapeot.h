@@ -198,7 +198,7 @@ typedef struct reshapeot_problem {
      * needs x and y, also beside `cost`. Not with reg, mass or unbalanced. */
     double laplace;
     double laplace_alpha;      /* share of the source graph; default 0.5 */
-    int64_t laplace_neighbors; /* per point, itself included; default 3 */
+    int64_t laplace_neighbors; /* per point; default 3 */
     int32_t laplace_mode;      /* default RESHAPEOT_LAPLACE_POSITION */
 
     /* Nonzero: divide the cost by its largest finite magnitude first. The other
