@@ -343,6 +343,10 @@ typedef struct reshapeot_guidance {
     const reshapeot_plan *coupling;
     /* The track of each pair. Cross-validation keeps a track's pairs together. */
     reshapeot_indices tracks;
+    /* A UTF-8 name for each feature, or NULL and 0. The metric only keeps them,
+     * also in its file, so that columns can be matched by name later. */
+    const char *const *feature_names;
+    int64_t feature_name_count;
 } reshapeot_guidance;
 
 void reshapeot_guidance_init(reshapeot_guidance *guidance, size_t size);
@@ -387,7 +391,9 @@ reshapeot_status reshapeot_metric_free(reshapeot_metric *metric);
 /* Fields: "kernel" (text: "linear", "rbf", "polynomial", "custom"); "features",
  * "pairs", "rank" (integers); "gamma", "degree", "coef0" (NaN where unused),
  * "alpha", "eta", and "error_bound": costs are within a factor 1 + error_bound of
- * those without a low-rank factor. */
+ * those without a low-rank factor. If the features have names: "feature_names"
+ * (text: all of them, back to back) and "feature_name_bytes" (integers: the
+ * length of each). */
 reshapeot_status reshapeot_metric_info(const reshapeot_metric *metric, reshapeot_result **result,
                                        reshapeot_call *call);
 
