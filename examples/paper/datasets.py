@@ -78,6 +78,10 @@ def find(dataset: str) -> Path:
 def load_air_quality(path: Path | None = None) -> pd.DataFrame:
     """The complete hourly records of nine sensors, in their own units, indexed by time."""
     table = read_table(path or find("air_quality"), ("Date", "Time", *AIR_QUALITY_COLUMNS))
+    for name in AIR_QUALITY_COLUMNS:
+        if name.startswith("PT08"):  # The only columns of the three files that pass 1,000.
+            grouped = table.text(name).str.fullmatch(r"\d[.,]\d{3}")
+            table.refuse(grouped, name, "a number without a thousands separator")
     records = pd.DataFrame({name: table.numbers(name) for name in AIR_QUALITY_COLUMNS})
     times = table.times("Date", "Time", day_first=True)
     return _hourly(records.mask(records == AIR_QUALITY_MISSING), times, table.path)

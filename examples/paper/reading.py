@@ -29,7 +29,6 @@ class Table:
 
     path: Path
     cells: pd.DataFrame
-    decimal_comma_allowed: bool
 
     def has(self, column: str) -> bool:
         return _key(column) in self.cells
@@ -41,7 +40,7 @@ class Table:
         return self.text(column).str.lower().isin(MISSING)
 
     def where(self, keep: pd.Series) -> "Table":
-        return Table(self.path, self.cells[keep], self.decimal_comma_allowed)
+        return Table(self.path, self.cells[keep])
 
     def refuse(self, bad: pd.Series, column: str, expected: str) -> None:
         """Raises for the first line that `bad` marks, if there is one."""
@@ -51,14 +50,9 @@ class Table:
             raise DataError(f"{self.path}, line {line}: {column} is {found!r}; expected {expected}")
 
     def numbers(self, column: str) -> pd.Series:
-        """The column as floats, with NaN where a cell is empty."""
+        """The column as floats, with NaN where a cell is empty. A comma is a decimal mark."""
         text = self.text(column).str.replace("\N{MINUS SIGN}", "-")
-        if self.decimal_comma_allowed:
-            if text.str.contains(",", regex=False).any():
-                mixed = text.str.contains(".", regex=False)
-                self.refuse(mixed, column, "a decimal comma, as in the rest of the column")
-            text = text.str.replace(",", ".")
-        values = pd.to_numeric(text, errors="coerce").astype(float)
+        values = pd.to_numeric(text.str.replace(",", "."), errors="coerce").astype(float)
         self.refuse(~np.isfinite(values) & ~self.is_missing(column), column, "a plain number")
         return values
 
@@ -116,7 +110,7 @@ def read_table(path: Path, required: Sequence[str]) -> Table:
     if not rows:
         raise DataError(f"{path} has no rows under its header")
     frame = pd.DataFrame(list(rows.values()), index=list(rows), columns=list(named))
-    return Table(path, frame, decimal_comma_allowed=delimiter != ",")
+    return Table(path, frame)
 
 
 def _key(name: str) -> str:
