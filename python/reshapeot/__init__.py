@@ -1,0 +1,59 @@
+"""Optimal transport with a ground cost learned from tracked pairs.
+
+>>> import reshapeot as rot
+>>> metric = rot.fit_metric(tracked_source, tracked_target)
+>>> res = rot.solve_sample(X, Y, metric=metric)
+>>> res.barycentric_map(), res.attributions()
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+from ._baselines import attribution_cosine, constant_shift, mean_shift
+from ._batch import solve_many
+from ._errors import ConvergenceWarning, InfeasibleError
+from ._estimator import ReshapeTransport
+from ._explain import Explanation, attributions, explain
+from ._fit import fit_metric
+from ._maps import barycentric_map, transport_error
+from ._metric import Metric, load_metric
+from ._progress import Progress
+from ._result import Result
+from ._solve import solve, solve_sample
+from ._tracks import fit_metric_from_tracks, pairs_from_tracks
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "ConvergenceWarning",
+    "Explanation",
+    "InfeasibleError",
+    "Metric",
+    "Progress",
+    "ReshapeTransport",
+    "Result",
+    "attribution_cosine",
+    "attributions",
+    "barycentric_map",
+    "constant_shift",
+    "explain",
+    "fit_metric",
+    "fit_metric_from_tracks",
+    "load_metric",
+    "mean_shift",
+    "pairs_from_tracks",
+    "solve",
+    "solve_many",
+    "solve_sample",
+    "transport_error",
+]
+
+if TYPE_CHECKING:
+    from . import plot as plot
+else:
+
+    def __getattr__(name: str) -> object:
+        # On demand, because matplotlib is optional and slow to import.
+        if name == "plot":
+            return importlib.import_module(".plot", __name__)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

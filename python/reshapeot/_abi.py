@@ -1,0 +1,208 @@
+"""The structs, constants and signatures of reshapeot.h."""
+
+from ctypes import (
+    CFUNCTYPE,
+    POINTER,
+    Structure,
+    c_char,
+    c_char_p,
+    c_double,
+    c_int,
+    c_int32,
+    c_int64,
+    c_size_t,
+    c_void_p,
+)
+from typing import Any
+
+INVALID, INFEASIBLE, NO_MEMORY, CANCELLED, IO, FORMAT, BAD_HANDLE, SHORT_BUFFER = range(1, 9)
+ROW_MAJOR, COL_MAJOR = 0, 1
+DOUBLES, INTEGERS, TEXT = 0, 1, 2
+SIDES = {"source": 0, "target": 1}
+LAPLACE_MODES = {"position": 0, "displacement": 1}
+KERNELS = {"linear": 0, "rbf": 1, "polynomial": 2}
+CUSTOM_KERNEL = 3
+
+# The trailing `data` pointer is left out, so that a generator's send can be the callback.
+Callback = CFUNCTYPE(c_int, c_void_p)
+
+
+class Matrix(Structure):
+    """Also reshapeot_buffer, which differs only by const."""
+
+    _fields_ = (("data", c_void_p), ("rows", c_int64), ("cols", c_int64), ("layout", c_int32))
+
+
+class Vector(Structure):
+    """Also reshapeot_indices."""
+
+    _fields_ = (("data", c_void_p), ("length", c_int64))
+
+
+class Progress(Structure):
+    _fields_ = (("stage", c_char_p), ("iteration", c_int64), ("fraction", c_double))
+
+
+class Gram(Structure):
+    _fields_ = (("left", Matrix), ("right", Matrix), ("out", c_void_p))
+
+
+class Field(Structure):
+    _fields_ = (
+        ("name", c_char * 48),
+        ("type", c_int32),
+        ("dimensions", c_int32),
+        ("rows", c_int64),
+        ("cols", c_int64),
+    )
+
+
+class Growing(Structure):
+    """A struct that begins with its size and is prepared by the function `init`."""
+
+    init: str
+
+
+class Call(Growing):
+    init = "call_init"
+    _fields_ = (
+        ("size", c_size_t),
+        ("threads", c_int32),
+        ("index_base", c_int32),
+        ("progress", Callback),
+        ("progress_data", c_void_p),
+        ("kernel", Callback),
+        ("kernel_data", c_void_p),
+        ("cancelled", c_int32),
+        ("message", c_char * 512),
+    )
+
+
+class Problem(Growing):
+    init = "problem_init"
+    _fields_ = (
+        ("size", c_size_t),
+        ("cost", Matrix),
+        ("x", Matrix),
+        ("y", Matrix),
+        ("metric", c_void_p),
+        ("a", Vector),
+        ("b", Vector),
+        ("reg", c_double),
+        ("mass", c_double),
+        ("unbalanced_a", c_double),
+        ("unbalanced_b", c_double),
+        ("laplace", c_double),
+        ("laplace_alpha", c_double),
+        ("laplace_neighbors", c_int64),
+        ("laplace_mode", c_int32),
+        ("scale_cost", c_int32),
+        ("start_u", Vector),
+        ("start_v", Vector),
+        ("max_iter", c_int64),
+        ("tol", c_double),
+    )
+
+
+class Plan(Growing):
+    init = "plan_init"
+    _fields_ = (
+        ("size", c_size_t),
+        ("result", c_void_p),
+        ("problem", POINTER(Problem)),
+        ("dense", Matrix),
+        ("rows", c_int64),
+        ("cols", c_int64),
+        ("from_", Vector),
+        ("to", Vector),
+        ("mass", Vector),
+        ("u", Vector),
+        ("v", Vector),
+        ("row_scale", Vector),
+        ("col_scale", Vector),
+        ("reg", c_double),
+        ("cost_scale", c_double),
+    )
+
+
+class ExplainOptions(Growing):
+    init = "explain_options_init"
+    _fields_ = (
+        ("size", c_size_t),
+        ("p", c_double),
+        ("q", c_double),
+        ("beta", c_double),
+        ("groups", Vector),
+        ("basis", Matrix),
+        ("directions", c_int64),
+    )
+
+
+class Guidance(Growing):
+    init = "guidance_init"
+    _fields_ = (
+        ("size", c_size_t),
+        ("source", Matrix),
+        ("target", Matrix),
+        ("weights", Vector),
+        ("coupling", POINTER(Plan)),
+        ("tracks", Vector),
+        ("feature_names", POINTER(c_char_p)),
+        ("feature_name_count", c_int64),
+    )
+
+
+class MetricOptions(Growing):
+    init = "metric_options_init"
+    _fields_ = (
+        ("size", c_size_t),
+        ("kernel", c_int32),
+        ("gamma", c_double),
+        ("alpha", c_double),
+        ("eta", c_double),
+        ("degree", c_double),
+        ("coef0", c_double),
+        ("max_rank", c_int64),
+    )
+
+
+_HANDLE = _ADDRESS = c_void_p
+_NEW_HANDLE = POINTER(c_void_p)
+
+# Arguments before the closing reshapeot_call. Each of these functions returns a status.
+CALLS: dict[str, tuple[Any, ...]] = {
+    "check_memory": (c_int64, c_int64),
+    "result_fields": (_HANDLE, POINTER(Field), c_int64, POINTER(c_int64)),
+    "result_doubles": (_HANDLE, c_char_p, _ADDRESS, c_int64),
+    "result_integers": (_HANDLE, c_char_p, _ADDRESS, c_int64),
+    "result_text": (_HANDLE, c_char_p, _ADDRESS, c_int64),
+    "solve": (POINTER(Problem), _NEW_HANDLE),
+    "solve_many": (POINTER(POINTER(Problem)), c_int64, _NEW_HANDLE),
+    "plan_dense": (POINTER(Plan), Matrix),
+    "barycentric_map": (POINTER(Plan), c_int32, Matrix, Matrix, Matrix),
+    "extend_map": (Matrix, Matrix, Matrix, Matrix),
+    "explain": (POINTER(Plan), Matrix, Matrix, POINTER(ExplainOptions), _NEW_HANDLE),
+    "transport_error": (Matrix, Matrix, POINTER(c_double)),
+    "attribution_cosine": (Vector, Vector, POINTER(c_double)),
+    "baselines": (Matrix, Matrix, Vector, Vector, _NEW_HANDLE),
+    "track_steps": (Vector, Vector, _NEW_HANDLE),
+    "fit_metric": (POINTER(Guidance), POINTER(MetricOptions), _NEW_HANDLE),
+    "metric_info": (_HANDLE, _NEW_HANDLE),
+    "metric_cost": (_HANDLE, Matrix, Matrix, Matrix),
+    "metric_transform": (_HANDLE, Matrix, c_int32, Matrix),
+    "metric_sigma": (_HANDLE, Matrix),
+    "metric_spectrum": (_HANDLE, _NEW_HANDLE),
+    "metric_save": (_HANDLE, c_char_p),
+    "metric_load": (c_char_p, _NEW_HANDLE),
+    "metric_to_bytes": (_HANDLE, _ADDRESS, c_int64, POINTER(c_int64)),
+    "metric_from_bytes": (c_char_p, c_int64, _NEW_HANDLE),
+}
+
+
+def signature(name: str) -> tuple[Any, tuple[Any, ...]]:
+    """Give the result type and the argument types of reshapeot_<name>."""
+    if name.endswith("_init"):
+        return None, (_ADDRESS, c_size_t)
+    if name.endswith("_free"):
+        return c_int32, (_HANDLE,)
+    return c_int32, (*CALLS[name], POINTER(Call))

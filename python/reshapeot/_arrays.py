@@ -1,0 +1,156 @@
+"""Turning what users pass into contiguous float64, or saying what is in the way."""
+
+from __future__ import annotations
+
+import decimal
+import numbers
+import sys
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._call import Call, Floats, Integers
+
+_REAL_KINDS = "biuf"
+_LARGE = 1 << 20  # elements; a smaller copy is not worth a memory check
+
+
+def is_pandas(value: object, kind: str) -> bool:
+    pandas = sys.modules.get("pandas")
+    return pandas is not None and isinstance(value, getattr(pandas, kind, ()))
+
+
+def floats(name: str, value: Any) -> Floats:
+    """Convert to float64 in row- or column-major order, copying only if need be."""
+    if type(value) is not np.ndarray:
+        value = _array(name, value)
+    if value.dtype.kind not in _REAL_KINDS:
+        value = _only_reals(name, value)
+    flags = value.flags
+    if value.dtype == np.float64 and flags.aligned and (flags.c_contiguous or flags.f_contiguous):
+        return np.asarray(value)
+    check_copy(value)
+    return np.array(value, np.float64, order="F" if flags.f_contiguous else "C")
+
+
+def check_copy(values: Any) -> None:
+    """Raise MemoryError unless a float64 copy of an array or a frame fits."""
+    if values.size > _LARGE:
+        Call().run("check_memory", len(values), int(values.size) // len(values))
+
+
+def vector(name: str, value: Any) -> Floats:
+    values = floats(name, value)
+    if values.ndim != 1:
+        raise ValueError(f"{name} must have one dimension, but its shape is {values.shape}")
+    return values
+
+
+def matrix(name: str, value: Any) -> Floats:
+    values = floats(name, value)
+    if values.ndim != 2:
+        raise ValueError(f"{name} must have two dimensions, but its shape is {values.shape}")
+    return values
+
+
+def codes(name: str, labels: Any) -> tuple[NDArray[Any], Integers]:
+    """Give the distinct labels in sorted order, and each entry's number among them."""
+    _refuse_masked(name, labels)
+    # As objects, so that NumPy does not turn a NaN among strings into "nan".
+    values = np.asarray(labels, dtype=object if isinstance(labels, list | tuple) else None)
+    if values.ndim != 1:
+        raise ValueError(f"{name} must have one dimension, but its shape is {values.shape}")
+    missing = [_is_missing(v) for v in values] if values.dtype == object else values != values
+    if np.any(missing):
+        raise ValueError(f"{name}[{np.argmax(missing)}] is missing")
+    try:
+        distinct, positions = np.unique(values, return_inverse=True)
+    except TypeError as error:
+        raise ValueError(f"{name} mixes labels of different types ({error})") from None
+    if distinct.dtype == object and all(np.isscalar(label) for label in distinct):
+        distinct = np.array(distinct.tolist())
+    return distinct, positions.astype(np.int64)
+
+
+def _is_missing(value: Any) -> bool:
+    try:
+        return value is None or bool(value != value)
+    except TypeError:  # pandas.NA has no truth value
+        return True
+
+
+def _array(name: str, value: Any) -> NDArray[Any]:
+    if value is None:
+        raise ValueError(f"{name} is None; it must be an array")
+    if is_pandas(value, "DataFrame"):
+        return _frame(name, value)
+    if is_pandas(value, "Series"):
+        return _column(name, value)
+    if hasattr(value, "tocoo"):
+        raise ValueError(f"{name} is a sparse matrix; pass {name}.toarray()")
+    _refuse_masked(name, value)
+    try:
+        values = np.asarray(value)
+        # NumPy makes text of every entry if one is text, which would hide the culprit.
+        return np.asarray(value, dtype=object) if values.dtype.kind in "SU" else values
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{name} is not a rectangular array of numbers ({error})") from None
+
+
+def _refuse_masked(name: str, value: Any) -> None:
+    masked = sys.modules.get("numpy.ma")
+    if masked is None:
+        return
+    if isinstance(value, list | tuple) and any(isinstance(v, masked.MaskedArray) for v in value):
+        value = masked.array(value)
+    if isinstance(value, masked.MaskedArray) and masked.is_masked(value):
+        raise ValueError(f"{_entry(name, np.argwhere(value.mask)[0])} is masked")
+
+
+def _only_reals(name: str, values: NDArray[Any]) -> NDArray[Any]:
+    if values.dtype.kind == "c" and values.size:
+        place = np.unravel_index(np.argmax(values.imag != 0), values.shape)
+        raise ValueError(f"{_entry(name, place)} is complex, {values[place]}; it must be real")
+    for place, value in np.ndenumerate(values):
+        if not _is_real(value):
+            raise ValueError(f"{_entry(name, place)} is {value!r}; it must be a real number")
+    try:
+        return np.array(values.tolist(), np.float64).reshape(values.shape)
+    except OverflowError as error:
+        raise ValueError(f"{name} does not fit in float64 ({error})") from None
+
+
+def _is_real(value: object) -> bool:
+    real = isinstance(value, numbers.Real | decimal.Decimal | np.bool_)
+    return real and not isinstance(value, np.timedelta64)
+
+
+def _entry(name: str, place: Any) -> str:
+    return f"{name}[{', '.join(map(str, place))}]" if len(place) else name
+
+
+def _frame(name: str, frame: Any) -> NDArray[Any]:
+    dtypes = list(frame.dtypes)
+    if any(dtype != np.float64 for dtype in dtypes):
+        check_copy(frame)
+    if all(isinstance(dtype, np.dtype) and dtype.kind in _REAL_KINDS for dtype in dtypes):
+        values: Floats = frame.to_numpy(np.float64)
+        if not (values.size and np.isnan(values.min())):
+            return values
+    values = np.empty(frame.shape, order="F")
+    for k, (label, column) in enumerate(frame.items()):
+        values[:, k] = _column(f"column {label!r} of {name}", column)
+    return values
+
+
+def _column(name: str, column: Any) -> Floats:
+    missing = column.isna().to_numpy()
+    if missing.any():
+        row = missing.argmax()
+        raise ValueError(f"{name} has a missing value (NaN) in row {row} ({column.index[row]})")
+    if column.dtype == object:
+        return _only_reals(name, column.to_numpy())
+    if column.dtype.kind not in _REAL_KINDS:
+        raise ValueError(f"{name} holds {column.dtype} values; it must hold real numbers")
+    return np.asarray(column.to_numpy(np.float64))

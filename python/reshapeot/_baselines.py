@@ -1,0 +1,50 @@
+"""Attributions that need no plan, and the score that compares attributions."""
+
+from __future__ import annotations
+
+from numpy.typing import ArrayLike
+
+from . import _arrays, _tables
+from ._call import Call
+from ._tables import Labelled
+
+
+def attribution_cosine(r1: ArrayLike, r2: ArrayLike) -> float:
+    """Give the cosine between two attributions, or 0 if either is all zero.
+
+    Two Series are matched by name.
+
+    >>> attribution_cosine(res.attributions(), truth)
+    """
+    labels = getattr(r1, "index", None) if _arrays.is_pandas(r1, "Series") else None
+    first = _arrays.vector("r1", r1)
+    second = _arrays.vector("r2", _tables.by_label("r2", r2, labels, "those of r1"))
+    call = Call()
+    return call.number("attribution_cosine", call.vector(first), call.vector(second))
+
+
+def constant_shift(X: ArrayLike, Y: ArrayLike) -> Labelled:
+    """Give the baseline that calls all features equally relevant: a 1 for each."""
+    return _baseline("constant_shift", X, Y, None, None)
+
+
+def mean_shift(
+    X: ArrayLike, Y: ArrayLike, a: ArrayLike | None = None, b: ArrayLike | None = None
+) -> Labelled:
+    """Give the baseline that scores a feature by the squared difference of its two means."""
+    return _baseline("mean_shift", X, Y, a, b)
+
+
+def _baseline(
+    name: str, X: ArrayLike, Y: ArrayLike, a: ArrayLike | None, b: ArrayLike | None
+) -> Labelled:
+    x, y = _tables.clouds("X", X, "Y", Y)
+    call = Call()
+    values = call.record(
+        "baselines",
+        call.matrix(x.values),
+        call.matrix(y.values),
+        call.vector(_tables.weights("a", a, x.index, "the index of X")),
+        call.vector(_tables.weights("b", b, y.index, "the index of Y")),
+    )[name]
+    return values if x.index is None and y.index is None else _tables.series(values, x.names)

@@ -1,0 +1,173 @@
+"""One visit to the library: its arguments' lifetimes, callbacks, errors and results."""
+
+from __future__ import annotations
+
+import ctypes
+import threading
+from collections.abc import Callable, Generator
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _abi, _errors, _options, _progress
+from ._library import library
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+Fields = dict[str, Any]
+
+_Kept = TypeVar("_Kept")
+_Struct = TypeVar("_Struct", bound=_abi.Growing)
+
+
+class _Failure:
+    error: BaseException | None = None
+
+
+def _relay(function: Callable[[int], None], failure: _Failure) -> Generator[int, int, None]:
+    """Call `function` for each value sent, and answer 1 if it raised.
+
+    ctypes drops what a callback raises, and a KeyboardInterrupt can strike as a plain
+    function is entered, before its `try`. This generator resumes inside one.
+    """
+    try:
+        while True:
+            function((yield 0))
+    except GeneratorExit:
+        return
+    except BaseException as error:
+        failure.error = error
+    while True:
+        yield 1
+
+
+def _ignore(address: int) -> None:
+    """Running any Python code lets the signal handlers run."""
+
+
+class Call:
+    """A reshapeot_call. Views made through it stay valid for as long as it lives."""
+
+    def __init__(
+        self, threads: int | None = None, progress: _progress.ProgressOption = None
+    ) -> None:
+        self.library = library()
+        self._kept: list[object] = []
+        self._failure = _Failure()
+        self._listener = _progress.listener(progress)
+        self._call = self.new(_abi.Call)
+        self._call.threads = _options.count("threads", threads, most=2**31 - 1)
+        if (listener := self._listener) is not None:
+            self._call.progress = self._callback(lambda at: listener(_read_progress(at)))
+        elif threading.current_thread() is threading.main_thread():  # no other gets Ctrl-C
+            self._call.progress = self._callback(_ignore)
+
+    def __enter__(self) -> Call:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        _progress.finish(self._listener)
+
+    def keep(self, value: _Kept) -> _Kept:
+        self._kept.append(value)
+        return value
+
+    def new(self, kind: type[_Struct]) -> _Struct:
+        struct = self.keep(kind())
+        self.library[kind.init](ctypes.byref(struct), ctypes.sizeof(struct))
+        return struct
+
+    def matrix(self, values: Floats | None) -> _abi.Matrix:
+        """View a contiguous float64 matrix, in either order."""
+        if values is None:
+            return _abi.Matrix()
+        layout = _abi.ROW_MAJOR if values.flags.c_contiguous else _abi.COL_MAJOR
+        return _abi.Matrix(self.keep(values).ctypes.data, *values.shape, layout)
+
+    def vector(self, values: Floats | Integers | None) -> _abi.Vector:
+        if values is None:
+            return _abi.Vector()
+        return _abi.Vector(self.keep(values).ctypes.data, len(values))
+
+    def use_kernel(self, fill_block: Callable[[int], None]) -> None:
+        self._call.kernel = self._callback(fill_block)
+
+    def report(self, progress: _progress.Progress) -> None:
+        if self._listener is not None:
+            self._listener(progress)
+
+    def run(self, name: str, *arguments: object) -> None:
+        """Call reshapeot_<name>, and raise what it or a callback reported."""
+        status = self.library[name](*arguments, self._call)
+        if self._failure.error is not None:
+            try:
+                raise self._failure.error
+            finally:
+                self._failure.error = None  # the traceback refers to this call
+        if status:
+            raise _errors.exception(status, self._call.message.decode(errors="replace"))
+
+    def fill(self, name: str, shape: tuple[int, ...], *arguments: object) -> Floats:
+        """Run a function that ends in a buffer, once it is known that the buffer fits."""
+        self.run("check_memory", *shape)
+        out = np.empty(shape)
+        self.run(name, *arguments, self.matrix(out))
+        return out
+
+    def number(self, name: str, *arguments: object) -> float:
+        """Run a function that ends in a pointer to a double."""
+        out = ctypes.c_double()
+        self.run(name, *arguments, out)
+        return out.value
+
+    def record(self, name: str, *arguments: object) -> Fields:
+        """Run a function that ends in a result, and copy out its fields."""
+        return self.records(name, 1, *arguments)[0]
+
+    def records(self, name: str, count: int, *arguments: object) -> list[Fields]:
+        results = (ctypes.c_void_p * count)()
+        try:
+            self.run(name, *arguments, results)
+            return [self.fields(result) for result in results]
+        finally:
+            for result in results:
+                self.library["result_free"](result)
+
+    def fields(self, result: object) -> Fields:
+        count = ctypes.c_int64(32)
+        while True:
+            described = (_abi.Field * count.value)()
+            self.run("result_fields", result, described, len(described), count)
+            if count.value <= len(described):
+                return {f.name.decode(): self._read(result, f) for f in described[: count.value]}
+
+    def _read(self, result: object, field: _abi.Field) -> Any:
+        if field.type == _abi.TEXT:
+            text = ctypes.create_string_buffer(field.rows + 1)
+            self.run("result_text", result, field.name, text, field.rows + 1)
+            return text.value.decode(errors="replace")
+        doubles = field.type == _abi.DOUBLES
+        reader = "result_doubles" if doubles else "result_integers"
+        if field.dimensions == 0:
+            scalar = ctypes.c_double() if doubles else ctypes.c_int64()
+            self.run(reader, result, field.name, ctypes.byref(scalar), 1)
+            return scalar.value
+        shape = (field.rows, field.cols)
+        if field.dimensions == 2:
+            self.run("check_memory", *shape)
+        out = np.empty(shape[: field.dimensions], np.float64 if doubles else np.int64)
+        self.run(reader, result, field.name, out.ctypes.data, out.size)
+        return out
+
+    def _callback(self, function: Callable[[int], Any]) -> Any:
+        relay = _relay(function, self._failure)
+        next(relay)
+        if self._failure.error is not None:  # Ctrl-C came just now
+            raise self._failure.error
+        return _abi.Callback(relay.send)
+
+
+def _read_progress(address: int) -> _progress.Progress:
+    report = _abi.Progress.from_address(address)
+    return _progress.Progress((report.stage or b"").decode(), report.iteration, report.fraction)

@@ -1,0 +1,155 @@
+"""Which features, samples and directions make up the shift that a plan describes."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _abi, _arrays, _options, _plan, _tables
+from ._call import Call, Floats, Integers
+from ._plan import PlanLike
+from ._tables import Labelled, Table
+
+Groups = ArrayLike | Mapping[Any, Iterable[Any]]
+Directions = int | Literal["all"]
+
+
+@dataclasses.dataclass(frozen=True, repr=False, eq=False)
+class Explanation:
+    """The total relevance of a plan, split in several ways. See `explain`.
+
+    `features`, `sources`, `targets` and `groups` each sum to `total`. `groups` is in the order
+    of `group_names`; `directions` holds one a row. What was not asked for is None.
+    """
+
+    total: float
+    features: Labelled
+    sources: Labelled
+    targets: Labelled
+    groups: Labelled | None
+    group_names: list[Any] | None
+    directions: Labelled | None
+    direction_relevance: Floats | None
+
+    def __repr__(self) -> str:
+        values = np.asarray(self.features)
+        names = getattr(self.features, "index", range(len(values)))
+        largest = [f"{names[k]}: {values[k]:.4g}" for k in np.argsort(-values, kind="stable")[:5]]
+        more = ", ..." if len(values) > len(largest) else ""
+        return f"Explanation(total={self.total:.6g}, features={{{', '.join(largest)}{more}}})"
+
+
+def explain(
+    plan: PlanLike,
+    X: ArrayLike | None = None,
+    Y: ArrayLike | None = None,
+    p: float = 2,
+    q: float = 2,
+    beta: float | None = None,
+    groups: Groups | None = None,
+    basis: ArrayLike | None = None,
+    directions: Directions | None = None,
+    *,
+    threads: int | None = None,
+) -> Explanation:
+    """Split the shift by feature, group of features, sample and direction.
+
+    Pair (i, j) has relevance ``P[i, j] |X[i] - Y[j]|_q^p``, which its features share in
+    proportion to ``|X[i, k] - Y[j, k]|^beta``. Differences are plain, whatever cost made P.
+
+    Parameters
+    ----------
+    plan
+        A Result, or any dense or sparse plan.
+    X, Y
+        The points; a Result that came from points knows them.
+    p, q, beta
+        `q` may be infinite. `beta` defaults to ``min(p + 2, q)``.
+    groups
+        A label for each feature, or a dict from each group to its features.
+    basis
+        For p = q = 2: orthonormal directions to score, one a row.
+    directions
+        For p = q = 2: how many main directions of the shift to find, or "all".
+
+    Examples
+    --------
+    >>> explain(ot.emd([], [], C), X, Y, directions=2).directions
+    """
+    coupling = _plan.convert("plan", plan)
+    x, y = coupling.sides(X, Y)
+    call = Call(coupling.threads if threads is None else threads)
+    options = call.new(_abi.ExplainOptions)
+    for name, value in (("p", p), ("q", q), ("beta", beta)):
+        if value is not None:
+            setattr(options, name, _options.number(name, value))
+    group_names = None
+    if groups is not None:
+        group_names, members = _group_numbers(groups, x)
+        options.groups = call.vector(members)
+    if basis is not None:
+        rows = _tables.points("basis", basis).ordered("basis", x.names, "those of X").values
+        options.basis = call.matrix(rows.T if np.ndim(basis) == 1 else rows)
+    every = isinstance(directions, str) and directions == "all"
+    options.directions = -1 if every else _options.count("directions", directions)
+    views = coupling.plan.view(call), call.matrix(x.values), call.matrix(y.values)
+    fields = call.record("explain", *views, options)
+
+    if x.index is not None or y.index is not None:
+        labels = {
+            "features": x.names,
+            "sources": x.index,
+            "targets": y.index,
+            "groups": group_names,
+        }
+        for name in labels.keys() & fields.keys():
+            fields[name] = _tables.series(fields[name], labels[name])
+        if "directions" in fields:
+            fields["directions"] = _tables.frame(fields["directions"], None, x.names)
+    fields["group_names"] = group_names
+    found: dict[str, Any] = {f.name: fields.get(f.name) for f in dataclasses.fields(Explanation)}
+    return Explanation(**found)
+
+
+def attributions(
+    plan: PlanLike,
+    X: ArrayLike | None = None,
+    Y: ArrayLike | None = None,
+    p: float = 2,
+    q: float = 2,
+    beta: float | None = None,
+    groups: Groups | None = None,
+    *,
+    threads: int | None = None,
+) -> Labelled:
+    """Give the relevance of each feature, or of each of `groups`. See `explain`.
+
+    For p = q = 2 feature k has ``sum P[i, j] (X[i, k] - Y[j, k])^2``.
+
+    >>> attributions(plan, X, Y)
+    """
+    explanation = explain(plan, X, Y, p, q, beta, groups, threads=threads)
+    return explanation.features if groups is None else explanation.groups
+
+
+def _group_numbers(groups: Groups, x: Table) -> tuple[list[Any], Integers]:
+    if not isinstance(groups, Mapping):
+        labels = _tables.by_label("groups", groups, x.names, "the columns of X")
+        names, members = _arrays.codes("groups", labels)
+        return names.tolist(), members
+    features: list[Hashable] = []
+    owners: list[int] = []
+    for number, (group, listed) in enumerate(groups.items()):
+        several = isinstance(listed, Iterable) and not isinstance(listed, str)
+        own: list[Any] = list(listed) if several else [listed]
+        if not own:
+            raise ValueError(f"groups[{group!r}] is empty")
+        features += own
+        owners += [number] * len(own)
+    columns = x.names or range(x.values.shape[1])
+    order = _tables.match(features, columns, "the members of groups", "the columns of X")
+    return list(groups), np.array(owners, np.int64)[order]

@@ -1,0 +1,125 @@
+"""Learning a metric from tracked points."""
+
+from __future__ import annotations
+
+import ctypes
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from . import _abi, _arrays, _kernel, _metric, _options, _plan, _tables
+from ._call import Call
+from ._kernel import Kernel
+from ._library import MetricHandle
+from ._metric import Metric
+from ._plan import PlanLike
+from ._progress import ProgressOption
+from ._tables import Table
+
+DEFAULT_ALPHA = _options.Default(100.0)
+
+
+def fit_metric(
+    tracked_source: ArrayLike,
+    tracked_target: ArrayLike,
+    coupling: PlanLike | None = None,
+    kernel: str | Kernel = "linear",
+    gamma: float | None = None,
+    alpha: float | None = DEFAULT_ALPHA,
+    eta: float | None = None,
+    weights: ArrayLike | None = None,
+    degree: int | None = None,
+    coef0: float | None = None,
+    max_rank: int | None = None,
+    threads: int | None = None,
+    progress: ProgressOption = None,
+) -> Metric:
+    """Learn a cost under which moves like the tracked ones are cheap.
+
+    With ``Sigma = sum g[k, l] (x[k] - y[l]) (x[k] - y[l])'`` over the tracked points::
+
+        c(x, y) = (x - y)' (I + eta Sigma)^-1 (x - y),    eta = alpha / tr Sigma
+
+    Other kernels do the same in their feature space.
+
+    Parameters
+    ----------
+    tracked_source, tracked_target
+        One point a row. Row k of one moved to row k of the other, unless `coupling` is given.
+    coupling
+        The links g: a dense or sparse matrix, or the Result of an earlier solve.
+    kernel
+        "linear", "rbf", "polynomial", or a positive semi-definite function ``k(A, B)`` that
+        returns the Gram matrix between the rows of A and of B.
+    gamma
+        RBF is ``exp(-gamma |x - y|^2)``; the default is 1 / the median squared distance between
+        distinct tracked points. For the polynomial kernel the default is 1 / features.
+    alpha, eta
+        The strength of the guidance; give at most one. 0 leaves the plain distance.
+    weights
+        One a pair, 1/N by default.
+    degree, coef0
+        The polynomial kernel is ``(gamma <x, y> + coef0)^degree``; 3 and 1 by default.
+    max_rank
+        Kernel metrics with more pairs get a low-rank factor; see `Metric.error_bound`.
+    threads, progress
+        As in `solve`.
+
+    Examples
+    --------
+    >>> metric = fit_metric(tracked_source, tracked_target, kernel="rbf", gamma=2, alpha=1e4)
+    """
+    source, target = tracked_points(tracked_source, tracked_target)
+    function = kernel if callable(kernel) else None
+    with Call(threads, progress) as call:
+        options = call.new(_abi.MetricOptions)
+        if function is None:
+            options.kernel = _options.choice("kernel", kernel, _abi.KERNELS)
+        else:
+            options.kernel = _abi.CUSTOM_KERNEL
+            _kernel.attach(call, function)
+        numbers = {"gamma": gamma, "alpha": alpha, "eta": eta, "degree": degree, "coef0": coef0}
+        for name, value in numbers.items():
+            setattr(options, name, _options.number(name, value))
+        options.max_rank = _options.count("max_rank", max_rank)
+        links = None if coupling is None else _links(coupling, function, threads)
+        handle = MetricHandle(call.library)
+        view = guidance(call, source, target, weights, links)
+        call.run("fit_metric", view, options, handle.pointer)
+        return _metric.adopt(call, handle, source.names, function)
+
+
+def tracked_points(tracked_source: ArrayLike, tracked_target: ArrayLike) -> tuple[Table, Table]:
+    return _tables.clouds("tracked_source", tracked_source, "tracked_target", tracked_target)
+
+
+def guidance(
+    call: Call,
+    source: Table,
+    target: Table,
+    weights: ArrayLike | None = None,
+    links: _plan.Plan | None = None,
+    tracks: Any = None,
+) -> _abi.Guidance:
+    view = call.new(_abi.Guidance)
+    view.source, view.target = call.matrix(source.values), call.matrix(target.values)
+    rows = "the index of tracked_source"
+    view.weights = call.vector(_tables.weights("weights", weights, source.index, rows))
+    if links is not None:
+        view.coupling = ctypes.pointer(links.view(call))
+    if tracks is not None:
+        tracks = _tables.by_label("tracks", tracks, source.index, rows)
+        view.tracks = call.vector(_arrays.codes("tracks", tracks)[1])
+    names = [name for name in source.names or () if isinstance(name, str) and "\0" not in name]
+    if names and len(names) == source.values.shape[1]:  # a file keeps only names that are text
+        encoded = (name.encode(errors="replace") for name in names)
+        view.feature_names = (ctypes.c_char_p * len(names))(*encoded)
+        view.feature_name_count = len(names)
+    return view
+
+
+def _links(coupling: PlanLike, kernel: Kernel | None, threads: int | None) -> _plan.Plan:
+    plan = _plan.convert("coupling", coupling).plan
+    if kernel is not None and isinstance(plan, _plan.EntropicPlan) and plan.cost.has_custom_kernel:
+        return _plan.DensePlan(_plan.dense(plan, threads))  # a call carries one kernel
+    return plan

@@ -1,0 +1,106 @@
+"""Loading the library: on first use, and afresh in each forked child.
+
+A fork copies the Go runtime without its threads, so the inherited library is never
+entered again. The child loads a private copy instead.
+"""
+
+from __future__ import annotations
+
+import ctypes
+import mmap
+import os
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from . import _abi
+
+PATH = Path(__file__).with_name("libreshapeot.so")
+
+
+class Library(dict[str, Any]):
+    """One loaded copy: its functions, by their names without the prefix."""
+
+    def __init__(self, path: str) -> None:
+        self._shared_object = ctypes.CDLL(path)
+        self.pid: int | None = os.getpid()
+
+    def __missing__(self, name: str) -> Any:
+        function = self._shared_object["reshapeot_" + name]
+        function.restype, function.argtypes = _abi.signature(name)
+        self[name] = function
+        return function
+
+
+class MetricHandle:
+    """Owns a reshapeot_metric, which means something to one Library only."""
+
+    def __init__(self, library: Library) -> None:
+        self.library = library
+        self.pointer = ctypes.c_void_p()
+
+    # The default keeps getpid reachable while the interpreter shuts down.
+    def __del__(self, getpid: Callable[[], int] = os.getpid) -> None:
+        if self.library.pid == getpid():
+            self.library["metric_free"](self.pointer)
+
+
+class _Loader:
+    def __init__(self) -> None:
+        self._lock = threading.RLock()
+        self._library: Library | None = None
+        self._image: mmap.mmap | None = None
+        self._copies = 0
+        os.register_at_fork(after_in_child=self._forget)
+
+    def library(self) -> Library:
+        library = self._library
+        if library is not None and library.pid == os.getpid():
+            return library
+        with self._lock:
+            if self._library is None or self._library.pid != os.getpid():
+                image = self._image
+                self._library = self._load_file() if image is None else self._load_copy(image)
+            return self._library
+
+    def _forget(self) -> None:
+        self._lock = threading.RLock()
+        if self._library is not None:
+            self._library.pid = None  # a descendant may be given that number again
+
+    def _load_file(self) -> Library:
+        try:
+            # The mapping outlives an upgrade of the file, so children get this same version.
+            with PATH.open("rb") as file:
+                self._image = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+            return Library(str(PATH))
+        except (OSError, ValueError) as error:
+            self._image = None
+            raise ImportError(f"cannot load {PATH}; reinstall reshapeot ({error})") from error
+
+    def _load_copy(self, image: mmap.mmap) -> Library:
+        self._copies += 1
+        try:
+            with open(_anonymous_file(), "wb") as copy:
+                copy.write(image)
+                copy.flush()
+                # dlopen answers a path it has seen with the old library, so spell it anew.
+                return Library(f"/proc/self/fd/{'./' * self._copies}{copy.fileno()}")
+        except OSError as error:
+            raise RuntimeError(
+                f"reshapeot cannot load its library in this forked process ({error}); "
+                "use the 'spawn' or 'forkserver' start method"
+            ) from error
+
+
+def _anonymous_file() -> int:
+    if hasattr(os, "memfd_create"):
+        return os.memfd_create("libreshapeot")
+    import tempfile  # Pythons built against an old glibc have no memfd_create
+
+    with tempfile.TemporaryFile() as file:
+        return os.dup(file.fileno())
+
+
+library = _Loader().library

@@ -1,0 +1,92 @@
+"""Where a plan sends each point, and how far that is from the truth."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _abi, _plan, _tables
+from ._call import Call, Floats
+from ._plan import Coupling, PlanLike
+from ._tables import Labelled, Table
+
+
+def barycentric_map(
+    plan: PlanLike,
+    Y: ArrayLike | None = None,
+    *,
+    X: ArrayLike | None = None,
+    threads: int | None = None,
+) -> Labelled:
+    """Send each source to the mean of its targets: ``sum_j P[i, j] Y[j] / sum_j P[i, j]``.
+
+    `plan` is a Result or any dense or sparse plan. A source without mass stays at its row of
+    `X`, and gets zeros if the sources are not known. A Result from points knows X and Y.
+
+    >>> barycentric_map(plan, Y)
+    """
+    mapped = _mapped(_plan.convert("plan", plan), X, Y, threads)
+    return mapped.like(mapped.values)
+
+
+def transport_error(
+    plan: PlanLike,
+    Y: ArrayLike | None,
+    truth: ArrayLike,
+    *,
+    X: ArrayLike | None = None,
+    threads: int | None = None,
+) -> float:
+    """Give the mean Euclidean distance between `barycentric_map` and the true partners.
+
+    Row i of `truth` is where source i really went.
+
+    >>> transport_error(plan, Y, truth)
+    """
+    mapped = _mapped(_plan.convert("plan", plan), X, Y, threads)
+    partners = _tables.points("truth", truth).ordered("truth", mapped.names, "those of Y")
+    call = Call(threads)
+    return call.number("transport_error", call.matrix(mapped.values), call.matrix(partners.values))
+
+
+def average(
+    coupling: Coupling, side: str, values: Floats, unmoved: Floats | None, threads: int | None
+) -> Floats:
+    """For each point of `side`, average the rows of `values` that it is coupled with."""
+    call = Call(coupling.threads if threads is None else threads)
+    code = _abi.SIDES[side]
+    shape = (coupling.plan.shape[code], values.shape[1])
+    arguments = coupling.plan.view(call), code, call.matrix(values), call.matrix(unmoved)
+    return call.fill("barycentric_map", shape, *arguments)
+
+
+def extend(known: Floats, mapped: Floats, points: Floats, threads: int | None) -> Floats:
+    """Move each of `points` as its nearest known point moved."""
+    call = Call(threads)
+    return call.fill("extend_map", points.shape, *map(call.matrix, (known, mapped, points)))
+
+
+def _mapped(
+    coupling: Coupling, X: ArrayLike | None, Y: ArrayLike | None, threads: int | None
+) -> Table:
+    own = coupling.target
+    y = own if Y is None else _tables.points("Y", Y)
+    if y is None:
+        raise ValueError("this plan did not come from points; call barycentric_map(plan, Y)")
+    x = None if X is None else _tables.points("X", X)
+    if x is None and own is not None and _same_points(y, own):
+        x = coupling.source  # with other values, such as labels, there is nowhere to stay
+    index = coupling.row_labels
+    if x is not None:
+        x, y = _tables.aligned("X", x, "Y", y)
+        index = index if x.index is None else x.index
+    if index is None and y.index is not None:
+        index = range(coupling.plan.shape[0])
+    unmoved = None if x is None else x.values
+    return Table(average(coupling, "source", y.values, unmoved, threads), y.names, index)
+
+
+def _same_points(y: Table, own: Table) -> bool:
+    if y.names and own.names and set(y.names) == set(own.names):
+        y = y.ordered("Y", own.names, "those of the result")
+    return y is own or np.array_equal(y.values, own.values)

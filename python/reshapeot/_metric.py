@@ -1,0 +1,241 @@
+"""A fitted metric: its costs, its properties and its file."""
+
+from __future__ import annotations
+
+import ctypes
+import io
+import math
+import os
+from typing import Any, Literal
+
+from numpy.typing import ArrayLike
+
+from . import _abi, _kernel, _options, _tables
+from ._call import Call, Fields, Floats
+from ._kernel import Kernel
+from ._library import MetricHandle
+from ._tables import Labelled, Names, Table
+
+FilePath = str | bytes | os.PathLike[str] | os.PathLike[bytes]
+
+_FEATURES = "the metric's features"
+
+
+class Metric:
+    """A ground cost learned from tracked points, by `fit_metric` or from `load_metric`.
+
+    With the linear kernel, ``c(x, y) = (x - y)' (I + eta Sigma)^-1 (x - y)``. A metric never
+    changes: threads may share it, and it survives pickling and forks.
+    """
+
+    # The bytes of its file are the metric; the handle and the info are caches.
+    _bytes: bytes
+    _names: Names | None
+    _function: Kernel | None
+    _handle: MetricHandle | None = None
+    _info: Fields | None = None
+
+    def __init__(self) -> None:
+        raise TypeError("a Metric comes from fit_metric or load_metric")
+
+    def cost(self, X: ArrayLike, Y: ArrayLike, *, threads: int | None = None) -> Floats:
+        """Give the float64 (n, m) matrix of costs, ready for any solver.
+
+        >>> C = metric.cost(X, Y)
+        """
+        x, y = self._clouds(_tables.points("X", X), _tables.points("Y", Y))
+        call = Call(threads)
+        shape = (len(x.values), len(y.values))
+        views = call.matrix(x.values), call.matrix(y.values)
+        return call.fill("metric_cost", shape, self._attach(call), *views)
+
+    def transform(
+        self,
+        X: ArrayLike,
+        side: Literal["source", "target"] = "source",
+        *,
+        threads: int | None = None,
+    ) -> Labelled:
+        """Give points whose plain squared distances are the costs (linear kernel only).
+
+        `side` matters only for a metric with a drift, which moves sources alone.
+        """
+        given = _tables.points("X", X)
+        x = given.ordered("X", self._names, _FEATURES)
+        code = _options.choice("side", side, _abi.SIDES)
+        call = Call(threads)
+        arguments = self._attach(call), call.matrix(x.values), code
+        moved = x._replace(values=call.fill("metric_transform", x.values.shape, *arguments))
+        moved = moved.ordered("X", given.names, _FEATURES)
+        return moved.like(moved.values)
+
+    def save(self, path: FilePath) -> None:
+        """Write one .npz at exactly `path`. A failure leaves an older file whole."""
+        call = Call()
+        call.run("metric_save", self._attach(call), _encode(path))
+
+    @property
+    def kernel(self) -> str:
+        """One of "linear", "rbf", "polynomial" and "custom"."""
+        return str(self._describe()["kernel"])
+
+    @property
+    def gamma(self) -> float | None:
+        """The scale of an RBF or polynomial kernel."""
+        return self._if_used("gamma")
+
+    @property
+    def degree(self) -> int | None:
+        """The degree of a polynomial kernel."""
+        degree = self._if_used("degree")
+        return None if degree is None else int(degree)
+
+    @property
+    def coef0(self) -> float | None:
+        """The constant term of a polynomial kernel."""
+        return self._if_used("coef0")
+
+    @property
+    def alpha(self) -> float:
+        """The strength of the guidance, free of units."""
+        return float(self._describe()["alpha"])
+
+    @property
+    def eta(self) -> float:
+        """The strength in the data's units: ``alpha / tr Sigma``."""
+        return float(self._describe()["eta"])
+
+    @property
+    def rank(self) -> int:
+        """The number of directions in which lengths shrink."""
+        return int(self._describe()["rank"])
+
+    @property
+    def error_bound(self) -> float:
+        """Costs are within a factor ``1 + error_bound`` of those without a low-rank factor."""
+        return float(self._describe()["error_bound"])
+
+    @property
+    def n_features(self) -> int:
+        """The number of columns that points must have."""
+        return int(self._describe()["features"])
+
+    @property
+    def n_pairs(self) -> int:
+        """The number of tracked pairs."""
+        return int(self._describe()["pairs"])
+
+    @property
+    def feature_names(self) -> list[Any] | None:
+        """The column names of the tracked points, if they had any."""
+        return None if self._names is None else list(self._names)
+
+    @property
+    def sigma(self) -> Floats:
+        """The second moments of the displacements, d x d (linear kernel only)."""
+        call = Call()
+        return call.fill("metric_sigma", (self.n_features,) * 2, self._attach(call))
+
+    @property
+    def directions(self) -> Floats:
+        """The eigenvectors of `sigma`, one a row, by falling eigenvalue."""
+        return self._spectrum("directions")
+
+    @property
+    def eigenvalues(self) -> Floats:
+        """The eigenvalue of each of `directions`."""
+        return self._spectrum("eigenvalues")
+
+    @property
+    def shrinkage(self) -> Floats:
+        """The factor on lengths along each of `directions`: ``(1 + eta eigenvalue)^-1/2``."""
+        return self._spectrum("shrinkage")
+
+    def __repr__(self) -> str:
+        names = ("gamma", "degree", "coef0", "alpha")
+        numbers = [f"{n}={value:.6g}" for n in names if (value := getattr(self, n)) is not None]
+        sizes = f"n_pairs={self.n_pairs}, n_features={self.n_features}"
+        return f"Metric({', '.join([f'kernel={self.kernel!r}', *numbers, sizes])})"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"_bytes": self._bytes, "_names": self._names, "_function": self._function}
+
+    def _attach(self, call: Call) -> ctypes.c_void_p:
+        """Give `call` this metric's kernel, and return a handle that its library knows."""
+        if self._function is not None:
+            _kernel.attach(call, self._function)
+        handle = self._handle
+        if handle is None or handle.library is not call.library:
+            handle = MetricHandle(call.library)
+            call.run("metric_from_bytes", self._bytes, len(self._bytes), handle.pointer)
+            self._handle = handle
+        return call.keep(handle).pointer
+
+    def _clouds(self, x: Table, y: Table) -> tuple[Table, Table]:
+        """Put the columns of X and Y in the order that the metric was fitted in."""
+        x, y = x.ordered("X", self._names, _FEATURES), y.ordered("Y", self._names, _FEATURES)
+        return _tables.aligned("X", x, "Y", y)
+
+    def _describe(self) -> Fields:
+        if self._info is None:
+            call = Call()
+            self._info = call.record("metric_info", self._attach(call))
+        return self._info
+
+    def _if_used(self, name: str) -> float | None:
+        value = float(self._describe()[name])
+        return None if math.isnan(value) else value
+
+    def _spectrum(self, name: str) -> Floats:
+        call = Call()
+        values: Floats = call.record("metric_spectrum", self._attach(call))[name]
+        return values
+
+
+def adopt(call: Call, handle: MetricHandle, names: Names | None, kernel: Kernel | None) -> Metric:
+    """Wrap a handle that the library has just filled."""
+    metric = Metric.__new__(Metric)
+    metric._handle, metric._names, metric._function = handle, names, kernel
+    # Now and not on demand: a forked child could no longer ask.
+    length = ctypes.c_int64()
+    call.run("metric_to_bytes", handle.pointer, None, 0, length)
+    buffer = ctypes.create_string_buffer(length.value)
+    call.run("metric_to_bytes", handle.pointer, buffer, len(buffer), length)
+    metric._bytes = buffer.raw
+    return metric
+
+
+def load_metric(path: FilePath, kernel: Kernel | None = None) -> Metric:
+    """Read a metric saved from Python, R or C.
+
+    A file holds no code, so a metric with a custom kernel needs that function again as
+    `kernel`. A damaged or newer file raises ValueError.
+
+    >>> metric = load_metric("metric.npz")
+    """
+    if kernel is not None and not callable(kernel):
+        raise ValueError(f"kernel must be a function k(A, B), not {kernel!r}")
+    call = Call()
+    handle = MetricHandle(call.library)
+    call.run("metric_load", _encode(path), handle.pointer)
+    metric = adopt(call, handle, None, kernel)
+    metric._names = _saved_names(metric._describe())
+    if metric.kernel == "custom" and kernel is None:
+        raise ValueError(f"{os.fsdecode(path)} was fitted with a custom kernel; pass it as kernel=")
+    if metric.kernel != "custom" and kernel is not None:
+        raise ValueError(f"kernel was given, but {os.fsdecode(path)} has a {metric.kernel} kernel")
+    return metric
+
+
+def _saved_names(info: Fields) -> Names | None:
+    if "feature_names" not in info:
+        return None
+    text = io.BytesIO(info["feature_names"].encode())
+    return tuple(text.read(size).decode(errors="replace") for size in info["feature_name_bytes"])
+
+
+def _encode(path: FilePath) -> bytes:
+    encoded = os.fsencode(path)
+    if b"\0" in encoded:
+        raise ValueError(f"path {path!r} holds a null byte")
+    return encoded

@@ -1,0 +1,55 @@
+"""Scalar options in the form C takes them. The library checks their ranges."""
+
+import math
+import operator
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+
+class Default(float):
+    """A default that shows in signatures but counts as not given."""
+
+
+def number(name: str, value: Any) -> float:
+    """Convert a real number; one that is not given becomes NaN."""
+    if value is None or isinstance(value, Default):
+        return math.nan
+    try:
+        if not isinstance(value, float | int) and (
+            isinstance(value, str | bytes) or np.iscomplexobj(value) or np.ndim(value) != 0
+        ):
+            raise TypeError
+        converted = float(value)
+    except (TypeError, ValueError, OverflowError):
+        raise ValueError(f"{name} must be a real number, not {value!r}") from None
+    if math.isnan(converted):
+        raise ValueError(f"{name} is NaN; give a number or None")
+    return converted
+
+
+def count(name: str, value: Any, most: int = 2**63 - 1) -> int:
+    """Convert a positive whole number; one that is not given becomes 0."""
+    if value is None:
+        return 0
+    try:
+        whole = int(value) if isinstance(value, float) and value.is_integer() else value
+        converted = operator.index(whole)
+    except TypeError:
+        converted = 0
+    if converted < 1:
+        raise ValueError(f"{name} must be a whole number of at least 1, not {value!r}")
+    return min(converted, most)
+
+
+def flag(name: str, value: Any) -> bool:
+    if not isinstance(value, int | np.bool_ | np.integer) or value not in (0, 1):
+        raise ValueError(f"{name} must be True or False, not {value!r}")
+    return bool(value)
+
+
+def choice(name: str, value: Any, codes: Mapping[str, int]) -> int:
+    if not isinstance(value, str) or value not in codes:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, codes))}, not {value!r}")
+    return codes[value]

@@ -1,0 +1,133 @@
+"""The three forms of a plan, and plans made elsewhere."""
+
+from __future__ import annotations
+
+import ctypes
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from . import _abi, _arrays, _tables
+from ._call import Call, Fields, Floats, Integers
+from ._metric import Metric
+from ._tables import Table
+
+# A Result, a dense matrix, or a SciPy sparse matrix.
+PlanLike = Any
+
+
+class DensePlan(NamedTuple):
+    values: Floats
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.values.shape
+
+    def view(self, call: Call) -> _abi.Plan:
+        plan = call.new(_abi.Plan)
+        plan.dense = call.matrix(self.values)
+        return plan
+
+
+class SparsePlan(NamedTuple):
+    shape: tuple[int, ...]
+    rows: Integers
+    cols: Integers
+    mass: Floats
+
+    def view(self, call: Call) -> _abi.Plan:
+        plan = call.new(_abi.Plan)
+        plan.rows, plan.cols = self.shape
+        plan.from_, plan.to = call.vector(self.rows), call.vector(self.cols)
+        plan.mass = call.vector(self.mass)
+        return plan
+
+
+class Cost(NamedTuple):
+    """A matrix, or points in the metric's column order, or both for a Laplacian term."""
+
+    matrix: Floats | None
+    x: Floats | None
+    y: Floats | None
+    metric: Metric | None
+
+    @property
+    def has_custom_kernel(self) -> bool:
+        return self.metric is not None and self.metric._function is not None
+
+    def view(self, call: Call) -> _abi.Problem:
+        problem = call.new(_abi.Problem)
+        problem.cost = call.matrix(self.matrix)
+        problem.x, problem.y = call.matrix(self.x), call.matrix(self.y)
+        if self.metric is not None:
+            problem.metric = self.metric._attach(call)
+        return problem
+
+
+class EntropicPlan(NamedTuple):
+    """Potentials and a cost, from which the library computes the entries block by block."""
+
+    shape: tuple[int, ...]
+    fields: Fields
+    cost: Cost
+
+    def view(self, call: Call) -> _abi.Plan:
+        plan = call.new(_abi.Plan)
+        plan.problem = ctypes.pointer(self.cost.view(call))
+        for name in ("u", "v", "row_scale", "col_scale"):
+            setattr(plan, name, call.vector(self.fields[name]))
+        plan.reg, plan.cost_scale = self.fields["reg"], self.fields["cost_scale"]
+        return plan
+
+
+Plan = DensePlan | SparsePlan | EntropicPlan
+
+
+class Coupling(NamedTuple):
+    """A plan with what is known of its two sides."""
+
+    plan: Plan
+    source: Table | None = None
+    target: Table | None = None
+    # pandas labels of the rows and columns, which a cost frame has without any points
+    row_labels: Any = None
+    col_labels: Any = None
+    threads: int | None = None
+
+    def sides(self, X: Any, Y: Any) -> tuple[Table, Table]:
+        """Give the points that were passed, or else those that the plan came from."""
+        x = self.source if X is None else _tables.points("X", X)
+        y = self.target if Y is None else _tables.points("Y", Y)
+        if x is None or y is None:
+            raise ValueError(
+                "this plan did not come from points; pass them, as in attributions(plan, X, Y)"
+            )
+        return _tables.aligned("X", x, "Y", y)
+
+
+class HasCoupling:
+    """Lets the modules that Result builds on recognise one."""
+
+    _coupling: Coupling
+
+
+def convert(name: str, plan: PlanLike) -> Coupling:
+    if isinstance(plan, HasCoupling):
+        return plan._coupling
+    if hasattr(plan, "tocoo"):
+        entries = plan.tocoo()
+        if len(entries.shape) != 2:
+            raise ValueError(f"{name} must have two dimensions, but its shape is {entries.shape}")
+        rows, cols = (np.ascontiguousarray(k, np.int64) for k in (entries.row, entries.col))
+        return Coupling(SparsePlan(entries.shape, rows, cols, _arrays.vector(name, entries.data)))
+    dense = DensePlan(_arrays.matrix(name, plan))
+    if _arrays.is_pandas(plan, "DataFrame"):
+        return Coupling(dense, row_labels=plan.index, col_labels=plan.columns)
+    return Coupling(dense)
+
+
+def dense(plan: Plan, threads: int | None = None) -> Floats:
+    if isinstance(plan, DensePlan):
+        return plan.values
+    call = Call(threads)
+    return call.fill("plan_dense", plan.shape, plan.view(call))

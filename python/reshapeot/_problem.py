@@ -1,0 +1,127 @@
+"""A transport problem: from the user's arguments to C, and from C's answer to a Result."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from . import _abi, _arrays, _options, _plan, _tables
+from ._call import Call, Fields, Floats
+from ._metric import Metric
+from ._plan import Cost, Coupling
+from ._progress import ProgressOption
+from ._result import Result
+from ._tables import Table
+
+_NUMBERS = ("reg", "mass", "laplace", "laplace_alpha", "tol")
+_COUNTS = ("max_iter", "laplace_neighbors")
+_LAPLACE_DETAILS = ("laplace_alpha", "laplace_neighbors", "laplace_mode")
+_OTHERS = ("unbalanced", "scale_cost", "laplace_mode", "potentials_init")
+ARGUMENTS = frozenset(("C", "X", "Y", "a", "b", "metric", *_NUMBERS, *_COUNTS, *_OTHERS))
+
+
+class Problem:
+    """The ARGUMENTS of `solve` or `solve_sample`, converted. None stands for not given."""
+
+    def __init__(self, arguments: Mapping[str, Any]) -> None:
+        given = {name: value for name, value in arguments.items() if value is not None}
+        metric = given.get("metric")
+        if metric is not None and not isinstance(metric, Metric):
+            raise ValueError(f"metric must come from fit_metric or load_metric, not {metric!r}")
+
+        self._source: Table | None = None
+        self._target: Table | None = None
+        self._labels: tuple[Any, Any] = (None, None)
+        owners = ("the index of X", "the index of Y")
+        x = y = matrix = None
+        if "C" in arguments and (arguments["C"] is not None or "X" not in given):
+            matrix = _arrays.matrix("C", arguments["C"])
+        if matrix is None or "X" in given or "Y" in given:
+            x, y = self._read_points(given.get("X"), given.get("Y"), metric)
+        if _arrays.is_pandas(given.get("C"), "DataFrame"):
+            self._labels = (given["C"].index, given["C"].columns)
+            owners = ("the index of C", "the columns of C")
+        self.cost = Cost(matrix, x, y, metric)
+
+        self._settings = _settings(given)
+        self._vectors = {
+            name: _tables.weights(name, given.get(name), labels, owner)
+            for name, labels, owner in zip("ab", self._labels, owners, strict=True)
+        }
+        if "potentials_init" in given:
+            self._vectors.update(_warm_start(given["potentials_init"]))
+
+    def _read_points(self, X: Any, Y: Any, metric: Metric | None) -> tuple[Floats, Floats]:
+        """Keep copies for the result, in X's column order; return them in the metric's."""
+        x, y = _tables.points("X", X).copy(), _tables.points("Y", Y).copy()
+        own_order = x.names
+        x, y = _tables.aligned("X", x, "Y", y) if metric is None else metric._clouds(x, y)
+        self._source = x.ordered("X", own_order, "those of X")
+        self._target = y.ordered("Y", own_order, "those of X")
+        self._labels = (x.index, y.index)
+        return x.values, y.values
+
+    def view(self, call: Call) -> _abi.Problem:
+        problem = self.cost.view(call)
+        for name, setting in self._settings.items():
+            setattr(problem, name, setting)
+        for name, vector in self._vectors.items():
+            setattr(problem, name, call.vector(vector))
+        return problem
+
+    def solve(self, threads: int | None, progress: ProgressOption) -> Result:
+        with Call(threads, progress) as call:
+            if self.cost.matrix is not None and self._settings.get("reg"):
+                call.run("check_memory", *self.cost.matrix.shape)  # for the plan, before the work
+            return self.result(call.record("solve", self.view(call)), threads)
+
+    def result(self, fields: Fields, threads: int | None) -> Result:
+        shape = (len(fields["u"]), len(fields["v"]))
+        plan: _plan.Plan
+        if "from" in fields:
+            plan = _plan.SparsePlan(shape, fields["from"], fields["to"], fields["mass"])
+        else:
+            plan = _plan.EntropicPlan(shape, fields, self.cost)
+            if self.cost.matrix is not None:  # the caller may change it afterwards
+                plan = _plan.DensePlan(_plan.dense(plan, threads))
+        coupling = Coupling(plan, self._source, self._target, *self._labels, threads)
+        return Result(fields, coupling, self.cost.metric)
+
+
+def _settings(given: Mapping[str, Any]) -> dict[str, float]:
+    settings = {name: _options.number(name, given[name]) for name in _NUMBERS if name in given}
+    settings |= {name: _options.count(name, given[name]) for name in _COUNTS if name in given}
+    settings["scale_cost"] = _options.flag("scale_cost", given.get("scale_cost", False))
+    if "unbalanced" in given:
+        settings["unbalanced_a"], settings["unbalanced_b"] = _penalties(given["unbalanced"])
+    for name in _LAPLACE_DETAILS:
+        if name in given and "laplace" not in given:
+            raise ValueError(f"{name} has no effect without laplace")
+    if "laplace_mode" in given:
+        mode = given["laplace_mode"]
+        settings["laplace_mode"] = _options.choice("laplace_mode", mode, _abi.LAPLACE_MODES)
+    return settings
+
+
+def _penalties(unbalanced: Any) -> list[float]:
+    pair = unbalanced if np.iterable(unbalanced) and not isinstance(unbalanced, str) else None
+    weights = [
+        _options.number("unbalanced", w) for w in ([unbalanced] * 2 if pair is None else pair)
+    ]
+    if len(weights) != 2 or any(map(math.isnan, weights)):
+        raise ValueError(f"unbalanced must be one weight or a pair of them, not {unbalanced!r}")
+    return weights
+
+
+def _warm_start(start: Any) -> dict[str, Floats]:
+    try:
+        u, v = start.potentials if isinstance(start, Result) else start
+    except (TypeError, ValueError):
+        raise ValueError("potentials_init must be a pair (u, v) or a Result") from None
+    return {
+        "start_u": _arrays.vector("potentials_init[0]", u),
+        "start_v": _arrays.vector("potentials_init[1]", v),
+    }

@@ -1,0 +1,124 @@
+"""The two fronts of every solver: from a cost matrix, and from points."""
+
+from __future__ import annotations
+
+from typing import Literal
+
+from numpy.typing import ArrayLike
+
+from ._metric import Metric
+from ._problem import Problem
+from ._progress import ProgressOption
+from ._result import Result, warn_if_early
+
+LaplaceMode = Literal["position", "displacement"]
+Penalty = float | tuple[float, float]
+WarmStart = tuple[ArrayLike, ArrayLike] | Result
+
+
+def solve(
+    C: ArrayLike,
+    a: ArrayLike | None = None,
+    b: ArrayLike | None = None,
+    *,
+    reg: float | None = None,
+    unbalanced: Penalty | None = None,
+    mass: float | None = None,
+    scale_cost: bool = False,
+    laplace: float | None = None,
+    laplace_alpha: float | None = None,
+    laplace_neighbors: int | None = None,
+    laplace_mode: LaplaceMode | None = None,
+    X: ArrayLike | None = None,
+    Y: ArrayLike | None = None,
+    potentials_init: WarmStart | None = None,
+    max_iter: int | None = None,
+    tol: float | None = None,
+    threads: int | None = None,
+    progress: ProgressOption = None,
+) -> Result:
+    """Minimise ``<P, C>`` over plans ``P >= 0`` with row sums `a` and column sums `b`.
+
+    Parameters
+    ----------
+    C
+        The (n, m) costs; +inf forbids a pair.
+    a, b
+        Weights, uniform by default.
+    reg
+        Entropic: adds ``reg KL(P | a b')``, with ``KL(p | q) = sum p log(p / q) - p + q``.
+    unbalanced
+        With `reg`: frees the marginals at a price of ``w_a KL(P 1 | a) + w_b KL(P' 1 | b)``.
+        One weight for both sides, or a pair; inf holds a side to its weights.
+    mass
+        Partial: moves exactly this mass, with row sums <= `a` and column sums <= `b`.
+    scale_cost
+        Divide the cost by its largest finite magnitude first. The other options, the values
+        and the potentials are then in those units.
+    laplace
+        The weight of a penalty for sending neighbours apart (Courty et al. 2017).
+    laplace_alpha, laplace_neighbors, laplace_mode
+        The source graph's share of that penalty (0.5), the neighbours of each point (3), and
+        whether neighbours should agree in "position" (the default) or "displacement".
+    X, Y
+        The points that `laplace` needs.
+    potentials_init
+        A warm start: the potentials ``(u, v)``, or the Result, of a similar problem.
+    max_iter
+        Stop after this many iterations, with a ConvergenceWarning. No limit by default.
+    tol
+        Entropic: the marginal error to reach (1e-9). Laplacian: the relative gap (1e-6).
+    threads
+        The most cores to use. By default RESHAPEOT_NUM_THREADS, or all.
+    progress
+        True for a bar on stderr, or a function that takes a `Progress`.
+
+    Raises
+    ------
+    ValueError
+        For bad input, or a combination of options that is not offered.
+    InfeasibleError
+        If every plan uses a forbidden pair.
+    MemoryError
+        If the work does not fit; the message gives the size needed.
+
+    Examples
+    --------
+    >>> solve([[0, 2], [1, 1]]).value
+    0.5
+    """
+    return warn_if_early(Problem(locals()).solve(threads, progress))
+
+
+def solve_sample(
+    X: ArrayLike,
+    Y: ArrayLike,
+    a: ArrayLike | None = None,
+    b: ArrayLike | None = None,
+    metric: Metric | None = None,
+    *,
+    reg: float | None = None,
+    unbalanced: Penalty | None = None,
+    mass: float | None = None,
+    scale_cost: bool = False,
+    laplace: float | None = None,
+    laplace_alpha: float | None = None,
+    laplace_neighbors: int | None = None,
+    laplace_mode: LaplaceMode | None = None,
+    potentials_init: WarmStart | None = None,
+    max_iter: int | None = None,
+    tol: float | None = None,
+    threads: int | None = None,
+    progress: ProgressOption = None,
+) -> Result:
+    """Minimise ``sum P[i, j] c(X[i], Y[j])`` without needing the cost matrix.
+
+    `X` (n, d) and `Y` (m, d) hold one point a row. The cost c is that of `metric`, or the
+    squared Euclidean distance for None. The other arguments are those of `solve`.
+
+    Examples
+    --------
+    >>> res = solve_sample(X, Y, metric=fit_metric(tracked_source, tracked_target))
+    >>> res.barycentric_map(), res.attributions()
+    """
+    return warn_if_early(Problem(locals()).solve(threads, progress))

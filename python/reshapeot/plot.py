@@ -1,0 +1,195 @@
+"""Pictures of plans, costs and attributions. This module needs matplotlib.
+
+Each function draws on `ax`, or on a new figure, and returns the axes.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _arrays, _options, _plan, _tables
+from ._call import Floats
+from ._explain import Explanation
+from ._maps import barycentric_map
+from ._metric import Metric
+from ._plan import PlanLike
+from ._result import Result
+
+try:
+    import matplotlib.pyplot as plt
+    from matplotlib.axes import Axes
+except ImportError as error:
+    raise ImportError("reshapeot.plot needs matplotlib: pip install matplotlib") from error
+
+__all__ = ["attributions", "cost_field", "heatmap", "plan"]
+
+
+def plan(
+    plan: PlanLike,
+    X: ArrayLike | None = None,
+    Y: ArrayLike | None = None,
+    *,
+    features: Sequence[Any] = (0, 1),
+    max_arrows: int = 2000,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw both point sets, and an arrow along each link of a plan.
+
+    Heavier links are darker. A plan with more than `max_arrows` links gets one arrow a source,
+    to the mean of its targets, for at most that many evenly spaced sources. `features` picks
+    the two columns to show, by name or number. A Result from points needs no `X` and `Y`.
+    """
+    coupling = _plan.convert("plan", plan)
+    x, y = coupling.sides(X, Y)
+    columns = _columns(features, x.names, x.values.shape[1])
+    source, target = x.values[:, columns], y.values[:, columns]
+    # This also checks the plan against the points.
+    means = np.asarray(barycentric_map(plan, target, X=source))
+    most = _options.count("max_arrows", max_arrows)
+    links = _links(coupling.plan, most)
+    if links is None:
+        shown = np.linspace(0, len(source) - 1, min(most, len(source))).astype(int)
+        start, end, weight = source[shown], means[shown], np.ones(len(shown))
+    else:
+        start, end, weight = source[links.rows], target[links.cols], links.mass
+
+    ax = _axes(ax)
+    size = float(np.clip(4000 / len(source), 1, 16))
+    ax.scatter(source[:, 0], source[:, 1], s=size, color="tab:blue", label="source", zorder=2)
+    ax.scatter(target[:, 0], target[:, 1], s=size, color="tab:orange", label="target", zorder=2)
+    if len(weight):
+        colors = np.column_stack([np.full((len(weight), 3), 0.2), 0.5 * weight / weight.max()])
+        scaling: dict[str, Any] = {"angles": "xy", "scale_units": "xy", "scale": 1}
+        ax.quiver(*start.T, *(end - start).T, color=colors, width=0.003, headwidth=4, **scaling)
+    _name_axes(ax, x.names, columns)
+    ax.legend()
+    return ax
+
+
+def cost_field(
+    metric: Metric,
+    point: ArrayLike,
+    around: ArrayLike,
+    *,
+    features: Sequence[Any] = (0, 1),
+    resolution: int = 150,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw the cost of moving from `point` to each place in the region of the points `around`.
+
+    Features other than the two in `features` are held at their values in `point`.
+    """
+    owner = "the metric's features"
+    cloud = _tables.points("around", around).ordered("around", metric._names, owner)
+    origin = _arrays.vector("point", _tables.by_label("point", point, cloud.names, owner))
+    if cloud.values.shape[1] != len(origin):
+        raise ValueError(f"point has {len(origin)} features but around has {cloud.values.shape[1]}")
+    columns = _columns(features, cloud.names, len(origin))
+    shown = np.vstack([cloud.values, origin])[:, columns]
+    margin = 0.1 * np.where(np.ptp(shown, axis=0) > 0, np.ptp(shown, axis=0), 1)
+    steps = _options.count("resolution", resolution)
+    ticks = np.linspace(shown.min(axis=0) - margin, shown.max(axis=0) + margin, steps)
+    across, up = np.meshgrid(*ticks.T)
+    grid = np.tile(origin, (across.size, 1))
+    grid[:, columns] = np.column_stack([across.ravel(), up.ravel()])
+    cost = metric.cost(origin[None], grid).reshape(across.shape)
+
+    ax = _axes(ax)
+    # Squared steps give the cheap valley, which is what matters, most of the colours.
+    levels = (cost.max() or 1) * np.linspace(0, 1, 17) ** 2
+    colors = plt.get_cmap("viridis")(np.linspace(0, 1, len(levels) - 1))
+    field = ax.contourf(across, up, cost, levels=levels, colors=colors)
+    ax.figure.colorbar(field, ax=ax, label="cost", format="%.2g")
+    ax.scatter(shown[:-1, 0], shown[:-1, 1], s=4, color="white", alpha=0.6, linewidths=0)
+    ax.scatter(shown[-1, 0], shown[-1, 1], s=140, marker="*", color="tab:red", edgecolors="white")
+    _name_axes(ax, cloud.names, columns)
+    return ax
+
+
+def attributions(
+    values: ArrayLike | Explanation | Result,
+    names: Sequence[Any] | None = None,
+    *,
+    top: int = 20,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw the `top` largest attributions as bars. A Series brings its own `names`."""
+    scores: Any = values.explain() if isinstance(values, Result) else values
+    if isinstance(scores, Explanation):
+        names = scores.group_names if names is None else names
+        scores = scores.features if scores.groups is None else scores.groups
+    lengths = _arrays.vector("values", scores)
+    if names is None:
+        names = scores.index if _arrays.is_pandas(scores, "Series") else range(len(lengths))
+    labels = [str(name) for name in names]
+    if len(labels) != len(lengths):
+        raise ValueError(f"names has length {len(labels)} but values has length {len(lengths)}")
+    order = np.argsort(-lengths, kind="stable")[: _options.count("top", top)][::-1]
+    ax = _axes(ax)
+    ax.barh(range(len(order)), lengths[order], tick_label=[labels[k] for k in order])
+    ax.set_xlabel("relevance")
+    return ax
+
+
+def heatmap(
+    scores: ArrayLike,
+    rows: Sequence[Any],
+    columns: Sequence[Any],
+    *,
+    row_label: str = "gamma",
+    column_label: str = "alpha",
+    label: str = "transport error",
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw ``scores[i, j]`` for the parameters ``rows[i]`` and ``columns[j]``; ring the least."""
+    values = _arrays.matrix("scores", scores)
+    if values.shape != (len(rows), len(columns)):
+        grid = (len(rows), len(columns))
+        raise ValueError(f"scores has shape {values.shape} but rows and columns make {grid}")
+    ax = _axes(ax)
+    image = ax.imshow(values, origin="lower", aspect="auto", cmap="viridis")
+    ax.figure.colorbar(image, ax=ax, label=label)
+    ax.set_xticks(range(len(columns)), map(_tick, columns), rotation=45, ha="right")
+    ax.set_yticks(range(len(rows)), map(_tick, rows))
+    ax.set(xlabel=column_label, ylabel=row_label)
+    if not np.isnan(values).all():
+        row, column = np.unravel_index(np.nanargmin(values), values.shape)
+        ax.scatter(column, row, s=160, facecolors="none", edgecolors="white", linewidths=2)
+    return ax
+
+
+def _axes(ax: Axes | None) -> Axes:
+    return plt.subplots(layout="constrained")[1] if ax is None else ax
+
+
+def _tick(value: Any) -> str:
+    return f"{value:.3g}" if isinstance(value, float | np.floating) else str(value)
+
+
+def _columns(features: Sequence[Any], names: _tables.Names | None, count: int) -> list[int]:
+    columns = [names.index(f) if names and f in names else f for f in features]
+    if len(columns) != 2 or not all(column in range(count) for column in columns):
+        raise ValueError(f"features must pick two of the {count} columns, not {features!r}")
+    return columns
+
+
+def _name_axes(ax: Axes, names: _tables.Names | None, columns: list[int]) -> None:
+    across, up = (str(names[k]) if names else f"feature {k}" for k in columns)
+    ax.set(xlabel=across, ylabel=up)
+
+
+def _links(form: _plan.Plan, most: int) -> _plan.SparsePlan | None:
+    """List the entries of a plan, unless there are more than `most`."""
+    if isinstance(form, _plan.SparsePlan):
+        return form if len(form.mass) <= most else None
+    if isinstance(form, _plan.EntropicPlan) and form.shape[0] * form.shape[1] > most:
+        return None
+    values: Floats = _plan.dense(form)
+    if np.count_nonzero(values) > most:
+        return None
+    rows, cols = np.nonzero(values)
+    return _plan.SparsePlan(form.shape, rows, cols, values[rows, cols])
