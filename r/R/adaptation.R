@@ -1,0 +1,132 @@
+#' Adapt a labelled sample to another domain
+#'
+#' Fits a metric and solves in one step. [predict()][predict.reshapeot_result] then moves
+#' points between the domains and carries labels across.
+#'
+#' @inheritParams fit_metric
+#' @param X,Y Source and target points, one a row.
+#' @param labels The class of each source.
+#' @param tracked_source,tracked_target Tracked pairs, one a row. Without them the cost is
+#'   the squared Euclidean distance.
+#' @param ... Further named arguments of [fit_metric()], such as `kernel`, `gamma` and
+#'   `alpha`, and of [solve_sample()], such as `reg` and `laplace`.
+#' @param target_labels The class of each target, `NA` where it is unknown. Pairs whose
+#'   classes differ then cost ten times the largest cost. This needs the cost matrix in memory.
+#' @return A [reshapeot_result] that also holds `labels` and `target_labels`.
+#' @examples
+#' set.seed(1)
+#' X <- as.matrix(iris[, 1:2])
+#' Y <- X + rep(c(3, 1), each = 150) + rnorm(300, sd = 0.02)
+#' model <- reshape_transport(X, Y, iris$Species, X[1:5, ], Y[1:5, ], alpha = 1000)
+#' table(predict(model, type = "labels"), iris$Species)
+#' predict(model, c(Sepal.Length = 5, Sepal.Width = 3))
+#' @export
+reshape_transport <- function(X, Y, labels = NULL, tracked_source = NULL, tracked_target = NULL,
+                              ..., target_labels = NULL, threads = NULL, progress = FALSE) {
+  if (!is.null(labels)) labels <- as_labels(labels, "labels", NROW(X))
+  if (!is.null(target_labels)) target_labels <- as_labels(target_labels, "target_labels", NROW(Y))
+  given <- list(...)
+  names <- names(given) %||% rep("", length(given))
+  for_metric <- names %in% names(formals(fit_metric))
+  unknown <- names[!for_metric & !names %in% names(formals(solve_sample))]
+  if (length(unknown) > 0) stop_invalid("unused argument %s", quoted(unknown))
+
+  metric <- given[["metric"]]
+  if (!is.null(tracked_source) || !is.null(tracked_target)) {
+    if (!is.null(metric)) stop_invalid("give tracked pairs or a metric, not both")
+    fit <- function(...) {
+      fit_metric(tracked_source, tracked_target, ..., threads = threads, progress = progress)
+    }
+    metric <- do.call(fit, given[for_metric])
+  } else if (any(for_metric)) {
+    stop_invalid("%s needs tracked_source and tracked_target", names[for_metric][1])
+  }
+  problem <- if (is.null(labels) || is.null(target_labels)) {
+    sample_problem(X, Y, metric, given)
+  } else {
+    cost_problem(penalise(cost(metric, X, Y, threads), labels, target_labels), X, Y, given)
+  }
+  model <- warn_if_stopped(solve_problem(problem, threads, progress))
+  model[c("metric", "labels", "target_labels")] <- list(metric, labels, target_labels)
+  model
+}
+
+as_labels <- function(labels, name, count) {
+  if (is.null(labels)) stop_invalid("%s is missing; give the class of each point", name)
+  check_one_a_row(labels, name, count)
+  as.factor(labels)
+}
+
+penalise <- function(C, labels, target_labels) {
+  need_memory(nrow(C), ncol(C))
+  penalty <- 10 * max(C)
+  for (label in levels(labels)) C[which(labels == label), which(target_labels != label)] <- penalty
+  C
+}
+
+#' Move points and labels along a plan
+#'
+#' A source goes to the mean of the targets that it is coupled with, and stays if it has no
+#' mass. A new point moves as its nearest source did. The inverse does the same from the
+#' targets' side.
+#'
+#' @param object A [reshapeot_result] that came from points.
+#' @param newdata Points to move; by default the sources, or for `"inverse"` the targets.
+#' @param type `"map"` moves points from the source domain to the target domain, and
+#'   `"inverse"` moves them back. `"probabilities"` gives the share of each target's mass that
+#'   comes from each class of sources, and `"labels"` the class with the largest share.
+#'   `"inverse_probabilities"` and `"inverse_labels"` carry the targets' classes to the sources.
+#' @param labels The classes to carry, `NA` where unknown; by default those given to
+#'   [reshape_transport()].
+#' @param ... Not used.
+#' @inheritParams long_calls
+#' @return A matrix with a row for each point. For labels, a factor that is `NA` for a point
+#'   that no labelled mass reaches.
+#' @examples
+#' result <- solve_sample(c(0, 1, 2), c(12, 10, 11))
+#' predict(result)
+#' predict(result, c(0.1, 1.9))
+#' predict(result, 11.2, type = "inverse")
+#' predict(result, type = "labels", labels = c("low", "low", "high"))
+#' @importFrom stats predict
+#' @export
+predict.reshapeot_result <- function(object, newdata = NULL, type = "map", labels = NULL,
+                                     threads = NULL, progress = FALSE, ...) {
+  refuse_dots(...)
+  as_choice(type, "type", c(
+    "map", "labels", "probabilities", "inverse", "inverse_labels", "inverse_probabilities"
+  ))
+  inverse <- startsWith(type, "inverse")
+  if (type %in% c("map", "inverse")) {
+    if (!is.null(labels)) stop_invalid("labels has no effect with type = \"%s\"", type)
+    return(move_points(object, newdata, inverse, threads = threads, progress = progress))
+  }
+  if (!is.null(newdata)) stop_invalid("labels are carried to fitted points; leave out newdata")
+  labels <- labels %||% if (inverse) object$target_labels else object$labels
+  shares <- class_shares(object$stored_plan, labels, inverse, threads = threads, progress = progress)
+  if (endsWith(type, "probabilities")) return(shares)
+  largest <- replace(max.col(shares, "first"), rowSums(shares) == 0, NA)
+  stats::setNames(factor(colnames(shares)[largest], colnames(shares)), rownames(shares))
+}
+
+move_points <- function(result, newdata, inverse, ...) {
+  if (is.null(result$X)) {
+    stop_invalid("this result does not know its points; use barycentric_map(result, Y)")
+  }
+  known <- if (inverse) result$Y else result$X
+  others <- if (inverse) result$X else result$Y
+  features <- result$feature_names
+  mapped <- coupled_means(result$stored_plan, sides[1 + inverse], others, known, features, ...)
+  if (is.null(newdata)) return(mapped)
+  points <- as_new_points(newdata, "newdata", ncol(known), features, "X")
+  args <- list(known = known, mapped = mapped, points = points)
+  invoke_matrix(C_extend_map, args, dim(points), rownames(points), features, ...)
+}
+
+class_shares <- function(plan, labels, inverse, ...) {
+  labels <- as_labels(labels, "labels", plan$dim[1 + inverse])
+  need_memory(length(labels), nlevels(labels))
+  indicators <- matrix(0, length(labels), nlevels(labels))
+  indicators[cbind(seq_along(labels), as.integer(labels))] <- 1
+  coupled_means(plan, sides[2 - inverse], indicators, features = levels(labels), ...)
+}

@@ -1,0 +1,66 @@
+package_state <- new.env(parent = emptyenv())
+
+.onLoad <- function(libname, pkgname) {
+  package_state$library <- file.path(normalizePath(libname), pkgname, "lib", "libreshapeot.so")
+}
+
+# The one way into the library. src/operations.c lists the operations and what each
+# reads from `args`.
+invoke <- function(operation, args, kernel = NULL, threads = NULL, progress = NULL) {
+  if (isTRUE(progress)) {
+    bar <- progress_bar()
+    on.exit(bar$erase())
+    progress <- bar$draw
+  } else if (!is.null(progress) && !is.function(progress)) {
+    if (!isFALSE(progress)) stop_invalid("progress must be TRUE, FALSE or a function")
+    progress <- NULL
+  }
+  settings <- list(
+    library = package_state$library,
+    threads = min(as_count(threads, "threads") %||% 0, .Machine$integer.max),
+    progress = progress,
+    kernel = if (!is.null(kernel)) checked_kernel(kernel)
+  )
+  .Call(operation, args, settings)
+}
+
+# Linux grants memory that it does not have and kills the process later, so ask first.
+need_memory <- function(rows, cols) {
+  if (as.double(rows) * cols >= 1e6) invoke(C_check_memory, list(rows = rows, cols = cols))
+}
+
+checked_kernel <- function(kernel) {
+  force(kernel)
+  function(left, right) {
+    block <- kernel(left, right)
+    shape <- c(nrow(left), nrow(right))
+    # Subsetting and sapply() drop the dimensions of a single row or column.
+    if (is.null(dim(block)) && min(shape) == 1 && length(block) == max(shape)) dim(block) <- shape
+    block <- as_table(block, "the kernel's value")
+    if (!identical(dim(block), shape)) {
+      stop_invalid(
+        "the kernel must return a %d x %d matrix, not a %d x %d one",
+        shape[1], shape[2], nrow(block), ncol(block)
+      )
+    }
+    t(block)
+  }
+}
+
+progress_bar <- function(width = 30) {
+  drawn <- 0
+  show <- function(line) {
+    cat("\r", formatC(line, width = -drawn), if (!nzchar(line)) "\r", sep = "", file = stderr())
+    drawn <<- nchar(line)
+  }
+  list(
+    draw = function(stage, iteration, fraction) {
+      if (is.na(fraction)) return(show(sprintf("%s: iteration %.0f", stage, iteration)))
+      done <- strrep("=", round(width * min(max(fraction, 0), 1)))
+      show(sprintf("%s [%-*s] %3.0f%%", stage, width, done, 100 * fraction))
+    },
+    erase = function() if (drawn > 0) show("")
+  )
+}
+
+`%||%` <- function(value, otherwise) if (is.null(value)) otherwise else value

@@ -1,0 +1,195 @@
+#' Learn a ground cost from tracked pairs
+#'
+#' Moves along the directions in which the tracked points moved become cheap. With the
+#' linear kernel the cost is \eqn{(x - y)^T (I + \eta \Sigma)^{-1} (x - y)}, where
+#' \eqn{\Sigma} is the uncentred second moment of the tracked displacements. Other kernels
+#' do the same in their feature space, so the cheap directions can vary from place to place.
+#'
+#' @param tracked_source,tracked_target Tracked points, one a row. Row `i` of the first
+#'   moved to row `i` of the second, unless `coupling` says otherwise.
+#' @param coupling A plan that links the tracked points, in any form that [explain()] takes.
+#' @param kernel `"linear"`, `"rbf"` for \eqn{\exp(-\gamma \|x - y\|^2)}, `"polynomial"` for
+#'   \eqn{(\gamma \langle x, y \rangle + coef0)^{degree}}, or a positive semi-definite
+#'   `function(A, B)` that returns the `nrow(A)` by `nrow(B)` Gram matrix.
+#' @param gamma By default, for `"rbf"`, 1 over the median squared distance between distinct
+#'   tracked points; for `"polynomial"`, 1 over the number of features.
+#' @param alpha,eta The strength, as one of the two: \eqn{\eta = \alpha / tr \Sigma}.
+#'   `alpha` is free of units, and 0 gives the kernel's plain distance.
+#' @param weights One weight a pair; equal ones that sum to 1 by default.
+#' @param degree,coef0 Of the polynomial kernel; 3 and 1 by default.
+#' @param max_rank Kernel metrics with more pairs than this, 1024 by default, get a
+#'   low-rank factor.
+#' @inheritParams long_calls
+#' @return A list of class `reshapeot_metric`. Its elements describe the fit, and changing
+#'   them does not change the cost: `kernel`, `gamma`, `alpha`, `eta`, `degree`, `coef0`
+#'   (`NULL` where unused), `n_features`, `n_pairs`, `feature_names`, `rank`, and
+#'   `error_bound`: costs are within a factor `1 + error_bound` of those without a low-rank
+#'   factor. For the linear kernel, `$` also computes `sigma`, its `eigenvalues` in falling
+#'   order, their `directions` (one a row), and the `shrinkage` of lengths along each.
+#' @seealso [cost()], [solve_sample()], [save_metric()], [fit_metric_from_tracks()]
+#' @examples
+#' before <- cbind(east = c(0, 1, 2), north = c(0, 2, 1))
+#' after <- before + cbind(c(1, 1.2, 0.9), c(0.1, 0, -0.1))
+#' metric <- fit_metric(before, after)
+#' metric
+#' metric$shrinkage
+#'
+#' fit_metric(before, after, kernel = "rbf", gamma = 0.5)
+#' fit_metric(before, after, kernel = function(A, B) (tcrossprod(A, B) + 1)^2)
+#' @export
+fit_metric <- function(tracked_source, tracked_target, coupling = NULL, kernel = "linear",
+                       gamma = NULL, alpha = 100, eta = NULL, weights = NULL, degree = NULL,
+                       coef0 = NULL, max_rank = NULL, threads = NULL, progress = FALSE) {
+  kernel_function <- if (is.function(kernel)) kernel
+  guidance <- as_guidance(tracked_source, tracked_target, coupling, weights)
+  if (!is.null(kernel_function) && !is.null(guidance$coupling$kernel)) {
+    # A call has one kernel, and this coupling needs its own to be read.
+    guidance$coupling <- as_plan(dense_plan(guidance$coupling))
+  }
+  args <- list(
+    guidance = guidance,
+    kernel = if (is.function(kernel)) custom_kernel else as_choice(kernel, "kernel", kernels),
+    gamma = as_number(gamma, "gamma"),
+    alpha = if (is.null(eta) || !missing(alpha)) as_number(alpha, "alpha"),
+    eta = as_number(eta, "eta"),
+    degree = as_number(degree, "degree"),
+    coef0 = as_number(coef0, "coef0"),
+    max_rank = as_count(max_rank, "max_rank")
+  )
+  fit <- invoke(C_fit_metric, args, kernel_function %||% guidance$coupling$kernel, threads, progress)
+  new_metric(fit, kernel_function)
+}
+
+kernels <- c("linear", "rbf", "polynomial")
+custom_kernel <- 3
+
+as_guidance <- function(tracked_source, tracked_target, coupling = NULL, weights = NULL) {
+  tracked <- as_samples(tracked_source, tracked_target, c("tracked_source", "tracked_target"))
+  list(
+    source = tracked$X,
+    target = tracked$Y,
+    feature_names = tracked$features,
+    weights = as_weights(weights, "weights", rownames(tracked$X)),
+    coupling = if (!is.null(coupling)) {
+      as_plan(coupling, "coupling", nrow(tracked$X), nrow(tracked$Y))
+    }
+  )
+}
+
+# `fit` is what metric_value() in src/values.c returns.
+new_metric <- function(fit, kernel_function = NULL) {
+  info <- fit$info
+  if_used <- function(value) if (!is.na(value)) value
+  metric <- list(
+    kernel = info$kernel, gamma = if_used(info$gamma), alpha = info$alpha, eta = info$eta,
+    degree = if_used(info$degree), coef0 = if_used(info$coef0), rank = info$rank,
+    error_bound = info$error_bound, n_features = info$features, n_pairs = info$pairs,
+    feature_names = split_text(info$feature_names, info$feature_name_bytes),
+    kernel_function = kernel_function, bytes = fit$bytes
+  )
+  class(metric) <- "reshapeot_metric"
+  metric
+}
+
+split_text <- function(text, bytes) {
+  if (is.null(text)) return(NULL)
+  part <- factor(rep(seq_along(bytes), bytes), seq_along(bytes))
+  parts <- vapply(split(charToRaw(text), part), rawToChar, "", USE.NAMES = FALSE)
+  Encoding(parts) <- "UTF-8"
+  parts
+}
+
+check_metric <- function(metric) {
+  if (!inherits(metric, "reshapeot_metric") || !is.raw(metric$bytes)) {
+    stop_invalid("metric must come from fit_metric() or load_metric(), not be %s", kind_of(metric))
+  }
+}
+
+# What the library needs to compute costs between as_samples(): cost members of a problem.
+as_geometry <- function(samples, metric) {
+  if (is.null(metric)) return(list(x = samples$X, y = samples$Y))
+  order <- name_order(samples$features, "X", metric$feature_names, "the metric")
+  reorder <- function(points) {
+    if (is.null(order) || ncol(points) != length(order)) points else points[, order, drop = FALSE]
+  }
+  list(x = reorder(samples$X), y = reorder(samples$Y), metric = metric$bytes)
+}
+
+#' Apply a metric
+#'
+#' `cost()` computes all costs between two samples, ready for any solver. For the linear
+#' kernel, `transform()` gives points whose plain squared distances are those costs.
+#'
+#' @param metric,_data A metric from [fit_metric()]. For `cost()`, `NULL` is the squared
+#'   Euclidean distance.
+#' @param X,Y Points, one a row.
+#' @param side `"source"` or `"target"`. It matters only for a metric with a drift, which
+#'   moves sources alone.
+#' @param ... Not used.
+#' @inheritParams long_calls
+#' @return `cost()`: an `nrow(X)` by `nrow(Y)` matrix. `transform()`: a matrix of the shape
+#'   of `X`, with its columns in the metric's order.
+#' @examples
+#' metric <- fit_metric(rbind(c(0, 0)), rbind(c(1, 0)))
+#' points <- rbind(here = c(0, 0), east = c(1, 0), north = c(0, 1))
+#' cost(metric, points, points)
+#' dist(transform(metric, points))^2
+#' @export
+cost <- function(metric, X, Y, threads = NULL, progress = FALSE) {
+  if (!is.null(metric)) check_metric(metric)
+  samples <- as_samples(X, Y, features = metric$feature_names, owner = "the metric")
+  invoke_matrix(
+    C_metric_cost, as_geometry(samples, metric), c(nrow(samples$X), nrow(samples$Y)),
+    rownames(samples$X), rownames(samples$Y), metric$kernel_function, threads, progress
+  )
+}
+
+#' @rdname cost
+#' @export
+transform.reshapeot_metric <- function(`_data`, # nolint: object_name_linter. The generic's name.
+                                       X, side = "source", threads = NULL, ...) {
+  refuse_dots(...)
+  metric <- `_data`
+  X <- as_new_points(X, "X", metric$n_features, metric$feature_names, "the metric")
+  args <- list(metric = metric$bytes, points = X, side = as_choice(side, "side", sides))
+  invoke_matrix(
+    C_metric_transform, args, dim(X), rownames(X), metric$feature_names %||% colnames(X),
+    threads = threads
+  )
+}
+
+sides <- c("source", "target")
+
+#' Save a metric, or load one
+#'
+#' The file is one `.npz` that Python and C read and write too. Saving is atomic: a failure
+#' leaves an old file whole. Within R, [saveRDS()] works as well.
+#'
+#' @param metric A metric from [fit_metric()].
+#' @param path A file name.
+#' @param kernel The function that the metric was fitted with, if it was: files hold no code.
+#' @return `save_metric()`: `path`, invisibly. `load_metric()`: the metric.
+#' @examples
+#' path <- tempfile(fileext = ".npz")
+#' save_metric(fit_metric(1:3, c(2, 4, 5), kernel = "rbf"), path)
+#' load_metric(path)
+#' unlink(path)
+#' @export
+save_metric <- function(metric, path) {
+  check_metric(metric)
+  invoke(C_save_metric, list(metric = metric$bytes, path = as_path(path)))
+  invisible(path)
+}
+
+#' @rdname save_metric
+#' @export
+load_metric <- function(path, kernel = NULL) {
+  metric <- new_metric(invoke(C_load_metric, list(path = as_path(path))), kernel)
+  if (metric$kernel == "custom" && !is.function(kernel)) {
+    stop_invalid("%s was fitted with a kernel function; pass it again as kernel", quoted(path))
+  }
+  if (metric$kernel != "custom" && !is.null(kernel)) {
+    stop_invalid("%s uses the built-in %s kernel; leave kernel out", quoted(path), metric$kernel)
+  }
+  metric
+}

@@ -1,0 +1,71 @@
+# Matching inputs by their names, and naming outputs.
+
+# cbind(x, 1) names only some columns; those are then matched by position.
+feature_names_of <- function(points) {
+  names <- dimnames(points)[[2]]
+  if (!anyNA(names) && all(nzchar(names))) names
+}
+
+# The positions in `given` of the names `wanted`; NULL if there is nothing to reorder.
+name_order <- function(given, name, wanted, owner) {
+  if (is.null(given) || is.null(wanted) || identical(given, wanted)) return(NULL)
+  lacking <- setdiff(wanted, given)
+  extra <- setdiff(given, wanted)
+  if (length(lacking) + length(extra) > 0) {
+    causes <- c(
+      if (length(lacking) > 0) paste(name, "lacks", quoted(lacking)),
+      if (length(extra) > 0) paste(owner, "lacks", quoted(extra))
+    )
+    stop_invalid(
+      "the features of %s and %s differ: %s; use unname() to match them by position",
+      name, owner, paste(causes, collapse = " and ")
+    )
+  }
+  repeated <- c(given[duplicated(given)], wanted[duplicated(wanted)])
+  if (length(repeated) > 0) {
+    stop_invalid("%s cannot be matched to %s: %s repeats", name, owner, quoted(repeated[1]))
+  }
+  match(wanted, given)
+}
+
+# Points whose columns come in the order of `features`, the names that `owner` has.
+as_points <- function(x, name, features = NULL, owner = NULL) {
+  x <- as_table(x, name)
+  order <- name_order(feature_names_of(x), name, features, owner)
+  if (is.null(order)) x else x[, order, drop = FALSE]
+}
+
+# Where the number of features is known, a vector of that length is one point.
+as_new_points <- function(x, name, count, features, owner) {
+  if (is_numbers(x) && is.null(dim(x)) && length(x) == count && count > 1) x <- t(x)
+  as_points(x, name, features, owner)
+}
+
+# Two samples with their columns in one order: that of X, if X has names.
+as_samples <- function(X, Y, names = c("X", "Y"), features = NULL, owner = NULL) {
+  X <- as_table(X, names[1])
+  if (!is.null(feature_names_of(X))) {
+    features <- feature_names_of(X)
+    owner <- names[1]
+  }
+  Y <- as_points(Y, names[2], features, owner)
+  list(X = X, Y = Y, features = features %||% feature_names_of(Y))
+}
+
+# Weights that carry the names of the rows are put in the order of the rows.
+as_weights <- function(x, name, rows) {
+  x <- as_numbers(x, name)
+  by_name <- !is.null(rows) && length(x) == length(rows) && !anyDuplicated(rows) &&
+    setequal(names(x), rows)
+  if (by_name) x[match(rows, names(x))] else x
+}
+
+dimnames_or_null <- function(rows, cols) if (!is.null(rows) || !is.null(cols)) list(rows, cols)
+
+# Runs an operation that fills a matrix. Naming it here, where nothing else refers
+# to it, makes no copy.
+invoke_matrix <- function(operation, args, dim, rows = NULL, cols = NULL, ...) {
+  filled <- invoke(operation, c(args, list(rows = dim[1], cols = dim[2])), ...)
+  dimnames(filled) <- dimnames_or_null(rows, cols)
+  filled
+}

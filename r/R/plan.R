@@ -1,0 +1,100 @@
+# A plan is a list with members of a reshapeot_plan, its `dim` and `dimnames`, and
+# the `kernel` function that reading it calls, if any.
+
+plan_of_fields <- function(fields, problem) {
+  shape <- list(dim = problem$dim, dimnames = problem$dimnames, kernel = NULL)
+  if (is.null(fields$row_scale)) {
+    entries <- entry_plan(fields$from + 1, fields$to + 1, fields$mass, problem$dim)
+    return(c(entries, shape))
+  }
+  shape["kernel"] <- list(problem$metric$kernel_function)
+  factors <- fields[c("u", "v", "row_scale", "col_scale", "reg", "cost_scale")]
+  c(factors, list(problem = problem$geometry), shape)
+}
+
+entry_plan <- function(from, to, mass, dim) {
+  list(from = as.integer(from), to = as.integer(to), mass = mass, rows = dim[1], cols = dim[2])
+}
+
+# `rows` and `cols` give a table of entries its shape, where the caller knows it.
+as_plan <- function(plan, name = "plan", rows = NULL, cols = NULL) {
+  if (inherits(plan, "reshapeot_result")) return(plan$stored_plan)
+  if (is.data.frame(plan) && all(c("from", "to", "mass") %in% names(plan))) {
+    from <- as_positions(plan$from, paste0(name, "$from"))
+    to <- as_positions(plan$to, paste0(name, "$to"))
+    dim <- c(rows %||% max(from, 0), cols %||% max(to, 0))
+    entries <- entry_plan(from, to, as_numbers(plan$mass, paste0(name, "$mass")), dim)
+    return(c(entries, list(dim = dim, dimnames = NULL)))
+  }
+  if (isS4(plan) && inherits(plan, "sparseMatrix")) {
+    for (form in c("dMatrix", "generalMatrix", "TsparseMatrix")) plan <- methods::as(plan, form)
+    entries <- entry_plan(plan@i + 1, plan@j + 1, plan@x, dim(plan))
+    return(c(entries, list(dim = dim(plan), dimnames = dimnames(plan))))
+  }
+  plan <- as_table(plan, name)
+  list(dense = plan, dim = dim(plan), dimnames = dimnames(plan))
+}
+
+as_positions <- function(x, name) {
+  x <- as_numbers(x, name)
+  bad <- which(x < 1 | x != floor(x) | x > .Machine$integer.max)[1]
+  if (!is.na(bad)) stop_invalid("%s[%d] is %s; it must be a row number", name, bad, format(x[bad]))
+  x
+}
+
+dense_plan <- function(plan) {
+  plan[["dense"]] %||% invoke_matrix(
+    C_plan_dense, list(plan = plan), plan$dim, plan$dimnames[[1]], plan$dimnames[[2]], plan$kernel
+  )
+}
+
+# The entries above `min_mass`, ordered by source and then target.
+plan_entries <- function(plan, min_mass = 0) {
+  if (is.null(plan[["mass"]])) {
+    need_memory(plan$dim[1], 2 * plan$dim[2])
+    dense <- dense_plan(plan)
+    kept <- which(dense > min_mass)
+    need_memory(length(kept), 7)
+    plan <- list(
+      from = as.integer((kept - 1) %% nrow(dense) + 1),
+      to = as.integer((kept - 1) %/% nrow(dense) + 1),
+      mass = dense[kept]
+    )
+  }
+  kept <- order(plan$from, plan$to)
+  kept <- kept[plan$mass[kept] > min_mass]
+  data.frame(from = plan$from[kept], to = plan$to[kept], mass = plan$mass[kept])
+}
+
+sparse_plan <- function(plan) {
+  if (!requireNamespace("Matrix", quietly = TRUE)) {
+    stop_invalid("sparse_plan needs the Matrix package; as.data.frame() gives the same entries")
+  }
+  entries <- plan_entries(plan)
+  Matrix::sparseMatrix(
+    entries$from, entries$to, x = entries$mass, dims = plan$dim,
+    dimnames = plan$dimnames %||% list(NULL, NULL)
+  )
+}
+
+# The points that a plan links: those given, or else those that its result came from.
+linked_samples <- function(plan, X, Y) {
+  own <- if (inherits(plan, "reshapeot_result")) plan
+  if (is.null(X) && is.null(Y) && !is.null(own$X)) {
+    return(list(X = own$X, Y = own$Y, features = own$feature_names))
+  }
+  X <- X %||% own$X
+  Y <- Y %||% own$Y
+  if (is.null(X) || is.null(Y)) stop_invalid("this plan does not know its points; give X and Y")
+  as_samples(X, Y)
+}
+
+# For each point of `side`, the mean of the `values` that it is coupled with.
+coupled_means <- function(plan, side, values, unmoved = NULL, features = colnames(values), ...) {
+  k <- match(side, sides)
+  args <- list(plan = plan, side = k - 1, values = values, unmoved = unmoved)
+  rows <- plan$dimnames[[k]] %||% rownames(unmoved)
+  invoke_matrix(C_barycentric_map, args, c(plan$dim[k], ncol(values)), rows, features,
+    kernel = plan$kernel, ...
+  )
+}

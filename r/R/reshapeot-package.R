@@ -1,0 +1,39 @@
+#' Optimal transport with a ground cost learned from tracked pairs
+#'
+#' [fit_metric()] learns a cost from a few points whose moves are known.
+#' [solve_sample()] matches two samples under it, and [explain()] says what changed
+#' between them. `vignette("reshapeot")` walks through the whole job.
+#'
+#' @section Input:
+#' Points are the rows of a matrix or data frame; a plain vector holds points with one
+#' feature. Double matrices are read in place, and integer and logical ones are
+#' converted. Missing values, factors and text are errors. Where two inputs both have
+#' column names, the columns are matched by name and the names must agree. Row and
+#' column names carry through to the results.
+#'
+#' @section Errors:
+#' Errors inherit from `reshapeot_error`, and from one of `reshapeot_invalid` (a bad
+#' argument), `reshapeot_infeasible` (no plan avoids the forbidden pairs; also
+#' `reshapeot_invalid`), `reshapeot_memory` (refused before allocating), `reshapeot_io`,
+#' `reshapeot_format` (a damaged or too new file) and `reshapeot_internal`. A solver that
+#' stops early warns with class `reshapeot_not_converged`. Conditions from your own kernel
+#' or progress function pass through unchanged.
+#'
+#' @section Processes:
+#' Metrics and results are ordinary lists. They survive [saveRDS()], travel to a PSOCK
+#' cluster and work under [parallel::mclapply()]. Ctrl-C stops any long call.
+#'
+#' @useDynLib reshapeot, .registration = TRUE, .fixes = "C_"
+#' @keywords internal
+"_PACKAGE"
+
+#' Arguments of every long call
+#'
+#' @param threads The most cores to use. `NULL` means the environment variable
+#'   `RESHAPEOT_NUM_THREADS` if it is set, and otherwise all that are allowed.
+#' @param progress `TRUE` for a progress bar, or a `function(stage, iteration, fraction)`
+#'   that is called about every 50 ms. `fraction` is an estimate from 0 to 1, or `NA`.
+#'   An error in the function stops the work.
+#' @name long_calls
+#' @keywords internal
+NULL

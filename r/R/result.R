@@ -1,0 +1,106 @@
+#' The result of a solver
+#'
+#' A list of class `reshapeot_result`, with `print()`, `summary()`, [plot()][plot_plan],
+#' [predict()][predict.reshapeot_result], `as.matrix()` and `as.data.frame()` methods.
+#'
+#' @section Elements:
+#' \describe{
+#'   \item{`plan`, `sparse_plan`}{The plan as a matrix, and as a sparse one of the Matrix
+#'     package. `$` and `[[` compute these each time, so keep what you use repeatedly.}
+#'   \item{`value`, `value_linear`}{The whole objective, and \eqn{\langle P, C \rangle}.}
+#'   \item{`potentials`}{A list of `u` and `v`, in cost units. Exact:
+#'     \eqn{u_i + v_j \le C_{ij}} with equality where mass moves, which certifies the plan.
+#'     Entropic: \eqn{P_{ij} = a_i b_j \exp((u_i + v_j - C_{ij}) / reg)}.}
+#'   \item{`status`}{`"converged"`, `"max_iter"`, or `"stalled"` when rounding allows no more
+#'     progress.}
+#'   \item{`marginal_error`}{How far the plan's marginals are from what the problem asks, as a
+#'     share of the mass.}
+#'   \item{`solver`, `iterations`, `cost_scale`}{Which solver ran, for how long, and what the
+#'     cost was divided by.}
+#'   \item{`metric`, `X`, `Y`, `feature_names`}{What the problem was made from, or `NULL`.}
+#' }
+#'
+#' @param x A result.
+#' @param min_mass Leave out entries that are not above this.
+#' @param row.names,optional,... Not used.
+#' @return `as.data.frame()`: the entries of the plan, as `from` and `to` (row numbers,
+#'   counted from 1) and `mass`. `as.matrix()`: the plan.
+#' @examples
+#' result <- solve_sample(c(a = 0, b = 1), c(c = 3, d = 2))
+#' result$plan
+#' as.data.frame(result)
+#' summary(result)
+#' @name reshapeot_result
+NULL
+
+# `fields` are those of reshapeot_solve.
+new_result <- function(fields, problem) {
+  potentials <- fields[c("u", "v")]
+  names(potentials$u) <- problem$dimnames[[1]]
+  names(potentials$v) <- problem$dimnames[[2]]
+  result <- c(
+    fields[c(
+      "value", "value_linear", "status", "solver", "marginal_error", "iterations", "cost_scale"
+    )],
+    list(
+      potentials = potentials, metric = problem$metric, X = problem$samples$X,
+      Y = problem$samples$Y, feature_names = problem$samples$features,
+      stored_plan = plan_of_fields(fields, problem)
+    )
+  )
+  class(result) <- "reshapeot_result"
+  result
+}
+
+#' @export
+`$.reshapeot_result` <- function(x, name) {
+  switch(name,
+    plan = dense_plan(x$stored_plan),
+    sparse_plan = sparse_plan(x$stored_plan),
+    .subset2(x, name)
+  )
+}
+
+#' @export
+`[[.reshapeot_result` <- function(x, i, ...) {
+  if (is_string(i)) `$.reshapeot_result`(x, i) else NextMethod()
+}
+
+#' @export
+.DollarNames.reshapeot_result <- function(x, pattern = "") { # nolint: object_name_linter.
+  grep(pattern, c("plan", "sparse_plan", names(x)), value = TRUE)
+}
+
+#' @rdname reshapeot_result
+#' @export
+as.data.frame.reshapeot_result <- function(x, row.names = NULL, # nolint: object_name_linter.
+                                           optional = FALSE, ..., min_mass = 0) {
+  plan_entries(x$stored_plan, as_number(min_mass, "min_mass"))
+}
+
+#' @rdname reshapeot_result
+#' @export
+as.matrix.reshapeot_result <- function(x, ...) x$plan
+
+#' @export
+print.reshapeot_result <- function(x, ...) {
+  shape <- x$stored_plan$dim
+  cat(sprintf(
+    "<reshapeot result> %s plan, %s to %s\n",
+    x$solver, counted(shape[1], "source"), counted(shape[2], "target")
+  ))
+  linear <- if (x$solver != "exact") sprintf(" (linear part %.6g)", x$value_linear)
+  cat("  value:  ", sprintf("%.6g", x$value), linear, "\n", sep = "")
+  cat(sprintf(
+    "  status: %s after %s, marginal error %.2g\n",
+    x$status, counted(x$iterations, "iteration"), x$marginal_error
+  ))
+  if (!is.null(x$metric)) cat("  metric: ", describe_metric(x$metric), "\n", sep = "")
+  invisible(x)
+}
+
+#' @export
+summary.reshapeot_result <- function(object, ...) {
+  features <- if (!is.null(object$X)) ranked_relevance(attributions(object))
+  new_summary(object, "Attributions", features)
+}

@@ -1,0 +1,95 @@
+#define _GNU_SOURCE
+#include "library.h"
+
+#include <dlfcn.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <signal.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/sendfile.h>
+#include <unistd.h>
+
+library_functions library;
+
+static pid_t loaded_in;
+static sigset_t host_mask;
+
+void hold_signals(void) {
+    sigset_t held;
+    sigemptyset(&held);
+    sigaddset(&held, SIGINT);
+    sigaddset(&held, SIGUSR1);
+    sigaddset(&held, SIGUSR2);
+    pthread_sigmask(SIG_BLOCK, &held, &host_mask);
+}
+
+void release_signals(void) { pthread_sigmask(SIG_SETMASK, &host_mask, NULL); }
+
+static void *open_loaded(const char *path) { return dlopen(path, RTLD_LAZY | RTLD_NOLOAD); }
+
+/* Returns a memory file with the same bytes as `path`, or -1. */
+static int copy_to_memory(const char *path) {
+    int original = open(path, O_RDONLY | O_CLOEXEC);
+    if (original < 0) return -1;
+    int copy = memfd_create("libreshapeot", MFD_CLOEXEC);
+    ssize_t sent = -1;
+    if (copy >= 0) {
+        do {
+            sent = sendfile(copy, original, NULL, 1 << 30);
+        } while (sent > 0 || (sent < 0 && errno == EINTR));
+    }
+    int cause = errno;
+    close(original);
+    if (copy >= 0 && sent < 0) close(copy);
+    errno = cause;
+    return sent < 0 ? -1 : copy;
+}
+
+static void *open_file(const char *path, const char **failure) {
+    struct sigaction broken_pipe;
+    sigaction(SIGPIPE, NULL, &broken_pipe);
+    void *handle = dlopen(path, RTLD_NOW | RTLD_LOCAL);
+    if (!handle) *failure = dlerror();
+    /* R jumps out of its SIGPIPE handler. Called through Go's, it would leave every
+     * signal blocked, Ctrl-C included. */
+    sigaction(SIGPIPE, &broken_pipe, NULL);
+    return handle;
+}
+
+/* A Go runtime inherited through fork has no threads, so a child starts its own. */
+static void *open_private_copy(const char *path, const char **failure) {
+    int copy = copy_to_memory(path);
+    if (copy < 0) {
+        *failure = strerror(errno);
+        return NULL;
+    }
+    /* The loader knows libraries by name, and an ancestor may have used this
+     * descriptor number. More slashes give the same file a new name. */
+    char slashes[256] = "", name[300];
+    size_t count = 0;
+    do {
+        slashes[count++] = '/';
+        snprintf(name, sizeof name, "/proc/self/fd%s%d", slashes, copy);
+    } while (open_loaded(name) && count + 1 < sizeof slashes);
+    void *handle = open_file(name, failure);
+    close(copy);
+    return handle;
+}
+
+const char *load_library(const char *path) {
+    if (loaded_in == getpid()) return NULL;
+    const char *failure = NULL;
+    hold_signals();
+    void *handle = loaded_in || open_loaded(path) ? open_private_copy(path, &failure)
+                                                  : open_file(path, &failure);
+    release_signals();
+    if (!handle) return failure;
+#define LOOK_UP(name)                                                                              \
+    if (!(*(void **)&library.name = dlsym(handle, "reshapeot_" #name))) return dlerror();
+    LIBRARY_FUNCTIONS(LOOK_UP)
+#undef LOOK_UP
+    loaded_in = getpid();
+    return NULL;
+}

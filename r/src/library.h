@@ -1,0 +1,60 @@
+/* The bundled Go library, loaded on first use and once more in each forked child. */
+#ifndef RESHAPEOT_R_LIBRARY_H
+#define RESHAPEOT_R_LIBRARY_H
+
+#include "reshapeot.h"
+
+#define LIBRARY_FUNCTIONS(F)                                                                       \
+    F(attribution_cosine)                                                                          \
+    F(barycentric_map)                                                                             \
+    F(baselines)                                                                                   \
+    F(call_init)                                                                                   \
+    F(check_memory)                                                                                \
+    F(explain)                                                                                     \
+    F(explain_options_init)                                                                        \
+    F(extend_map)                                                                                  \
+    F(fit_metric)                                                                                  \
+    F(guidance_init)                                                                               \
+    F(metric_cost)                                                                                 \
+    F(metric_free)                                                                                 \
+    F(metric_from_bytes)                                                                           \
+    F(metric_info)                                                                                 \
+    F(metric_load)                                                                                 \
+    F(metric_options_init)                                                                         \
+    F(metric_save)                                                                                 \
+    F(metric_sigma)                                                                                \
+    F(metric_spectrum)                                                                             \
+    F(metric_to_bytes)                                                                             \
+    F(metric_transform)                                                                            \
+    F(plan_dense)                                                                                  \
+    F(plan_init)                                                                                   \
+    F(problem_init)                                                                                \
+    F(result_doubles)                                                                              \
+    F(result_fields)                                                                               \
+    F(result_free)                                                                                 \
+    F(result_integers)                                                                             \
+    F(result_text)                                                                                 \
+    F(solve)                                                                                       \
+    F(solve_many)                                                                                  \
+    F(track_steps)                                                                                 \
+    F(transport_error)
+
+#define DECLARE_POINTER(name) __typeof__(reshapeot_##name) *name;
+typedef struct {
+    LIBRARY_FUNCTIONS(DECLARE_POINTER)
+} library_functions;
+#undef DECLARE_POINTER
+
+/* Valid in this process once load_library has succeeded. */
+extern library_functions library;
+
+/* Returns NULL, or why the library cannot be used. Cheap when already loaded. */
+const char *load_library(const char *path);
+
+/* R's handlers for some signals re-arm themselves without SA_ONSTACK, so they
+ * would overrun the small stack of a goroutine. Those signals are held back while
+ * this thread is in the library, and for good in the threads that Go starts. */
+void hold_signals(void);
+void release_signals(void);
+
+#endif

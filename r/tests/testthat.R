@@ -1,0 +1,4 @@
+library(testthat)
+library(reshapeot)
+
+test_check("reshapeot")
