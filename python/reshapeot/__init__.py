@@ -6,8 +6,8 @@
 >>> res.barycentric_map(), res.attributions()
 """
 
-import importlib
-from typing import TYPE_CHECKING
+import importlib as _importlib
+import typing as _typing
 
 from ._baselines import attribution_cosine, constant_shift, mean_shift
 from ._batch import solve_many
@@ -48,12 +48,12 @@ __all__ = [
     "transport_error",
 ]
 
-if TYPE_CHECKING:
+if _typing.TYPE_CHECKING:
     from . import plot as plot
 else:
 
     def __getattr__(name: str) -> object:
         # On demand, because matplotlib is optional and slow to import.
         if name == "plot":
-            return importlib.import_module(".plot", __name__)
+            return _importlib.import_module(".plot", __name__)
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

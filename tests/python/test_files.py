@@ -1,0 +1,60 @@
+import copy
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import reshapeot as rot
+from support import clouds, gaussian, tracked
+
+
+@pytest.mark.parametrize("kernel", ["linear", "rbf", "polynomial", gaussian])
+def test_a_metric_survives_files_and_pickles(rng, tmp_path, kernel):
+    metric, points = rot.fit_metric(*tracked(rng), kernel=kernel), clouds(rng)
+    path = tmp_path / "métrique.npz"
+    metric.save(path)
+    loaded = rot.load_metric(path, kernel if callable(kernel) else None)
+    for twin in (loaded, pickle.loads(pickle.dumps(metric)), copy.deepcopy(metric)):
+        assert np.array_equal(twin.cost(*points), metric.cost(*points))
+        assert repr(twin) == repr(metric)
+    assert path.read_bytes() in pickle.dumps(metric)
+    with np.load(path, allow_pickle=False) as arrays:
+        assert arrays.files and all(arrays[name].dtype != object for name in arrays.files)
+
+
+def test_names_are_saved(rng, tmp_path):
+    names = ["größe", "", "two\nlines"]
+    rot.fit_metric(*(pd.DataFrame(p, columns=names) for p in tracked(rng))).save(tmp_path / "m")
+    assert rot.load_metric(tmp_path / "m").feature_names == names
+
+
+def test_a_custom_kernel_must_be_given_again(rng, tmp_path):
+    rot.fit_metric(*tracked(rng), kernel=gaussian).save(tmp_path / "m")
+    with pytest.raises(ValueError, match="kernel="):
+        rot.load_metric(tmp_path / "m")
+
+
+def test_bad_files(rng, tmp_path):
+    metric, path = rot.fit_metric(*tracked(rng)), tmp_path / "m.npz"
+    with pytest.raises(FileNotFoundError, match="m.npz"):
+        rot.load_metric(path)
+    with pytest.raises(FileNotFoundError):
+        metric.save(tmp_path / "absent" / "m.npz")
+    with pytest.raises(ValueError, match="null byte"):
+        metric.save(f"{path}\0.bak")
+    metric.save(path)
+    whole = path.read_bytes()
+    for length in range(0, len(whole), 97):
+        path.write_bytes(whole[:length])
+        with pytest.raises(ValueError, match="m.npz"):
+            rot.load_metric(path)
+
+
+@pytest.mark.parametrize("reg", [None, 0.5])
+def test_a_result_pickles_without_its_dense_plan(rng, reg):
+    res = rot.solve_sample(*clouds(rng, 200, 200), metric=rot.fit_metric(*tracked(rng)), reg=reg)
+    plan, pickled = res.plan, pickle.dumps(res)
+    assert len(pickled) < plan.nbytes / 4
+    assert np.array_equal(pickle.loads(pickled).plan, plan)
+    assert np.array_equal(pickle.loads(pickled).attributions(), res.attributions())

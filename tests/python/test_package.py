@@ -1,0 +1,76 @@
+import ctypes
+import re
+import subprocess
+
+import pytest
+
+import reshapeot as rot
+from reshapeot import _abi, _library
+from support import ROOT, run_python
+
+
+def test_the_structs_and_the_version_are_those_of_the_header(tmp_path):
+    checks = []
+    for name, struct in vars(_abi).items():
+        if isinstance(struct, type) and hasattr(struct, "_fields_"):
+            c_name = "reshapeot" + re.sub("[A-Z]", lambda found: "_" + found[0].lower(), name)
+            checks.append(f"sizeof({c_name}) == {ctypes.sizeof(struct)}")
+            for field, kind in struct._fields_:
+                member, offset = field.rstrip("_"), getattr(struct, field).offset
+                checks.append(f"offsetof({c_name}, {member}) == {offset}")
+                checks.append(f"sizeof((({c_name} *)0)->{member}) == {ctypes.sizeof(kind)}")
+    assert len(checks) > 100
+    source = tmp_path / "layout.c"
+    source.write_text("".join(f'_Static_assert({check}, "{check}");\n' for check in checks))
+    header = ROOT / "include" / "reshapeot.h"
+    subprocess.run(["cc", "-fsyntax-only", "-include", header, source], check=True)
+    assert f'#define RESHAPEOT_VERSION "{rot.__version__}"' in header.read_text()
+    assert all(_library.library()[name] for name in _abi.CALLS)
+
+
+def test_everything_public_is_listed_and_documented():
+    assert {name for name in vars(rot) if not name.startswith("_")} - {"plot"} == set(rot.__all__)
+    manual = "".join(page.read_text() for page in (ROOT / "docs").glob("*.md"))
+    for name in rot.__all__:
+        assert getattr(rot, name).__doc__ and name in manual, name
+
+
+def test_numpy_is_the_only_dependency():
+    run_python(
+        "-c",
+        """
+import sys
+sys.modules.update(dict.fromkeys(["scipy", "pandas", "sklearn", "matplotlib", "dask", "ot"]))
+import reshapeot as rot
+adapt = rot.ReshapeTransport()
+assert not hasattr(adapt, "coupling_")
+adapt.fit([[0], [1]], Xt=[[3], [2]], tracked_source=[[0]], tracked_target=[[2]])
+assert adapt.transform([[0.25]]) == 2.25
+for optional, package in ((lambda: rot.plot, "matplotlib"), (lambda: adapt.result_.sparse_plan, "scipy")):
+    try:
+        optional()
+    except ImportError as error:
+        assert "pip install " + package in str(error)
+    else:
+        sys.exit(package)
+""",
+    )
+
+
+def test_the_demo_shows_that_guidance_helps(tmp_path):
+    output = run_python(ROOT / "examples" / "demo.py", tmp_path / "demo.png")
+    unguided, guided = map(float, re.findall(r"guidance +([\d.]+)", output))
+    assert guided < unguided / 3
+    assert (tmp_path / "demo.png").read_bytes().startswith(b"\x89PNG")
+
+
+PAGES = [page for page in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))) if page.exists()]
+BLOCK = re.compile(r"(?<!<!-- not run -->\n)^```python\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if BLOCK.search(p.read_text())], ids=lambda p: p.name
+)
+def test_the_code_in_the_docs_runs(page, tmp_path):
+    # With -c, so that worker processes do not run the page again.
+    run_python("-c", "\n".join(BLOCK.findall(page.read_text())), cwd=tmp_path)
