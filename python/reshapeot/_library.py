@@ -7,7 +7,9 @@ entered again. The child loads a private copy instead.
 from __future__ import annotations
 
 import ctypes
+import functools
 import mmap
+import operator
 import os
 import threading
 from collections.abc import Callable
@@ -36,14 +38,15 @@ class Library(dict[str, Any]):
 class MetricHandle:
     """Owns a reshapeot_metric, which means something to one Library only."""
 
+    # Python drops a KeyboardInterrupt that strikes in a finaliser, so this one runs no Python
+    # code. In a forked child metric_free checks the process id and does not enter Go.
+    __del__ = property(operator.attrgetter("_free"))
+    _free: Callable[[], object] = object  # does nothing
+
     def __init__(self, library: Library) -> None:
         self.library = library
         self.pointer = ctypes.c_void_p()
-
-    # The default keeps getpid reachable while the interpreter shuts down.
-    def __del__(self, getpid: Callable[[], int] = os.getpid) -> None:
-        if self.library.pid == getpid():
-            self.library["metric_free"](self.pointer)
+        self._free = functools.partial(library["metric_free"], self.pointer)
 
 
 class _Loader:

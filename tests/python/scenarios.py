@@ -216,13 +216,12 @@ def interrupt(kind):
 def interrupt_at_any_moment():
     """Many signals land in and around short calls with callbacks. None may be lost."""
     X = points(6, 2)
-    metric = rot.fit_metric(X[:3], X[3:], kernel=np.inner)
     signal.signal(signal.SIGALRM, signal.default_int_handler)
     for delay in rng.uniform(1e-5, 1e-3, 1500):
         try:
             signal.setitimer(signal.ITIMER_REAL, delay)
             for _ in range(10_000):
-                rot.solve_sample(X, X, metric=metric)
+                rot.solve_sample(X, X, metric=rot.fit_metric(X[:3], X[3:], kernel=np.inner))
         except KeyboardInterrupt:
             continue
         raise AssertionError("an interrupt was lost")

@@ -11,7 +11,18 @@ import pytest
 import reshapeot as rot
 from support import clouds, run_python, simplex, tracked
 
-LONG_CALLS = ["exact", "entropic", "laplace", "matrix", "batch", "fit", "linear fit", "kernel", "cost", "explain"]
+LONG_CALLS = [
+    "exact",
+    "entropic",
+    "laplace",
+    "matrix",
+    "batch",
+    "fit",
+    "linear fit",
+    "kernel",
+    "cost",
+    "explain",
+]
 
 
 def play(*scenario, **environment):

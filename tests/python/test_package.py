@@ -46,7 +46,8 @@ adapt = rot.ReshapeTransport()
 assert not hasattr(adapt, "coupling_")
 adapt.fit([[0], [1]], Xt=[[3], [2]], tracked_source=[[0]], tracked_target=[[2]])
 assert adapt.transform([[0.25]]) == 2.25
-for optional, package in ((lambda: rot.plot, "matplotlib"), (lambda: adapt.result_.sparse_plan, "scipy")):
+extras = {"matplotlib": lambda: rot.plot, "scipy": lambda: adapt.result_.sparse_plan}
+for package, optional in extras.items():
     try:
         optional()
     except ImportError as error:
