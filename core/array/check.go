@@ -1,6 +1,7 @@
 package array
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -16,6 +17,11 @@ func (m Matrix) Place(offset int) (i, j work.Index) {
 		return work.Index(offset % m.Rows), work.Index(offset / m.Rows)
 	}
 	return work.Index(offset / m.Cols), work.Index(offset % m.Cols)
+}
+
+// Describe names the matrix with its shape, for a message.
+func (m Matrix) Describe(name string) string {
+	return fmt.Sprintf("%s of shape (%d, %d)", name, m.Rows, m.Cols)
 }
 
 // CheckCoordinates accepts any number of points with finite coordinates.

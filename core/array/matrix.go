@@ -148,3 +148,21 @@ func Sum(values []float64) float64 {
 	}
 	return sum + lost
 }
+
+// Range is 0, 1, …, count − 1.
+func Range(count int) []int {
+	indices := make([]int, count)
+	for k := range indices {
+		indices[k] = k
+	}
+	return indices
+}
+
+// Spread undoes Pick: values go to the given places among length zeros.
+func Spread(values []float64, indices []int, length int) []float64 {
+	spread := make([]float64, length)
+	for k, i := range indices {
+		spread[i] = values[k]
+	}
+	return spread
+}

@@ -30,8 +30,8 @@ type Control struct {
 
 // NewControl allows up to threads cores, or all of them for 0.
 func NewControl(threads int) *Control {
-	if cores := runtime.GOMAXPROCS(0); threads <= 0 || threads > cores {
-		threads = cores
+	if threads <= 0 {
+		threads = runtime.GOMAXPROCS(0)
 	}
 	return &Control{threads: threads, cancelled: new(atomic.Bool)}
 }

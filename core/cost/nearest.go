@@ -1,0 +1,54 @@
+package cost
+
+import (
+	"math"
+	"slices"
+
+	"reshapeot/internal/core/internal/vec"
+	"reshapeot/internal/core/work"
+)
+
+// Cheapest finds for each row the least cost less v, and the first column that has
+// it. Where all are forbidden it gives +Inf and column 0.
+func Cheapest(ctl *work.Control, source Source, v []float64) (least []float64, column []int) {
+	n, _ := source.Dims()
+	least, column = slices.Repeat([]float64{math.Inf(1)}, n), make([]int, n)
+	EachBlock(ctl, source, func(i0, j0 int, rows [][]float64) {
+		for r, row := range rows {
+			if low := vec.MinDiff(row, v[j0:]); low < least[i0+r] {
+				k := 0
+				for row[k]-v[j0+k] != low {
+					k++
+				}
+				least[i0+r], column[i0+r] = low, j0+k
+			}
+		}
+	})
+	return least, column
+}
+
+// CheapestByColumn is Cheapest for the transpose.
+func CheapestByColumn(ctl *work.Control, source Source, u []float64) (least []float64, row []int) {
+	n, m := source.Dims()
+	least, row = slices.Repeat([]float64{math.Inf(1)}, m), make([]int, m)
+	blocks := make([]Block, ctl.Threads())
+	if n*m < 1<<18 {
+		ctl = ctl.Sub(1)
+	}
+	ctl.Spans(m, BlockCols, func(worker, j0, j1 int) {
+		for i0 := 0; i0 < n; i0 += BlockRows {
+			ctl.Poll()
+			source.Read(&blocks[worker], i0, min(i0+BlockRows, n), j0, j1)
+			for r, costs := range blocks[worker].Rows {
+				var hits Hits
+				vec.Scan(hits[:], costs, zeros[:], least[j0:], u[i0+r], math.Inf(-1))
+				for k := range hits.All {
+					if value := costs[k] - u[i0+r]; value < least[j0+k] {
+						least[j0+k], row[j0+k] = value, i0+r
+					}
+				}
+			}
+		}
+	})
+	return least, row
+}

@@ -1,0 +1,96 @@
+package main
+
+import (
+	"math"
+
+	asm "github.com/mmcloughlin/avo/build"
+	op "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+const unrolled = 4
+
+func (s isa) infinity() reg.VecVirtual { return s.load(constant(math.Inf(1))) }
+
+func (s isa) dot() {
+	s.function("dot", "func(x, y []float64) float64")
+	x, y, sums := base("x"), base("y"), several(unrolled, s.zero)
+	s.sweep(length("x"), unrolled, func(vectors int, at address) {
+		for k := range vectors {
+			asm.VFMADD231PD(at(y, k), s.load(at(x, k)), sums[k])
+		}
+	})
+	s.reduce(asm.VADDPD, sums...)
+	asm.RET()
+}
+
+func (s isa) axpy() {
+	s.function("axpy", "func(out []float64, factor float64, x []float64)")
+	out, x, factor := base("out"), base("x"), s.broadcast("factor")
+	s.sweep(length("out"), unrolled, func(vectors int, at address) {
+		for k := range vectors {
+			sum := s.load(at(out, k))
+			asm.VFMADD231PD(at(x, k), factor, sum)
+			asm.VMOVUPD(sum, at(out, k))
+		}
+	})
+	s.finish()
+}
+
+func (s isa) minDiff() {
+	s.function("minDiff", "func(x, y []float64) float64")
+	x, y, least := base("x"), base("y"), several(unrolled, s.infinity)
+	s.sweep(length("x"), unrolled, func(vectors int, at address) {
+		for k := range vectors {
+			difference := s.load(at(x, k))
+			asm.VSUBPD(at(y, k), difference, difference)
+			asm.VMINPD(difference, least[k], least[k])
+		}
+	})
+	s.reduce(asm.VMINPD, least...)
+	asm.RET()
+}
+
+func (s isa) scan() {
+	s.function("scan", "func(hits []uint64, costs, v, limits []float64, u, limit float64) float64")
+	hits, costs, v, limits := base("hits"), base("costs"), base("v"), base("limits")
+	u, limit, least := s.broadcast("u"), s.broadcast("limit"), several(2, s.infinity)
+	s.sweep(length("costs"), unrolled, func(vectors int, at address) {
+		bits := asm.GP32()
+		for k := range vectors {
+			reduced, bound := s.load(at(costs, k)), s.vector()
+			asm.VSUBPD(u, reduced, reduced)
+			asm.VSUBPD(at(v, k), reduced, reduced)
+			asm.VMINPD(reduced, least[k%2], least[k%2])
+			asm.VMAXPD(at(limits, k), limit, bound)
+			mask := s.atMost(reduced, bound)
+			if firstBit := k * s.lanes % 8; firstBit == 0 {
+				asm.MOVL(mask, bits)
+			} else {
+				asm.SHLL(op.U8(firstBit), mask)
+				asm.ORL(mask, bits)
+			}
+			if done := (k + 1) * s.lanes; done%8 == 0 {
+				asm.MOVB(bits.As8L(), op.Mem{Base: hits, Disp: done/8 - 1})
+			}
+		}
+		asm.ADDQ(op.U8(vectors*s.lanes/8), hits)
+	})
+	s.reduce(asm.VMINPD, least...)
+	asm.RET()
+}
+
+// atMost gives a bit for each lane in which x ≤ y.
+func (s isa) atMost(x, y reg.VecVirtual) reg.GPVirtual {
+	const lessOrEqual = op.U8(2)
+	bits := asm.GP32()
+	if s.lanes == 8 {
+		mask := asm.K()
+		asm.VCMPPD(lessOrEqual, y, x, mask)
+		asm.KMOVB(mask, bits)
+	} else {
+		asm.VCMPPD(lessOrEqual, y, x, y)
+		asm.VMOVMSKPD(y, bits)
+	}
+	return bits
+}

@@ -1,0 +1,95 @@
+package main
+
+import (
+	"fmt"
+
+	asm "github.com/mmcloughlin/avo/build"
+	op "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+type tileKind string
+
+const (
+	distances     tileKind = "distances"
+	lessDistances tileKind = "lessDistances"
+	products      tileKind = "products"
+
+	tileRows   = 4
+	panelWidth = 16
+)
+
+// tile pairs 4 points with panels of 16. It keeps 4 × 2 vectors of sums in
+// registers, so AVX2 takes each panel in two halves.
+func (s isa) tile(kind tileKind) {
+	s.function(string(kind), "func(out []float64, stride int, x, panels []float64, features, count int)")
+	out, x, panel := base("out"), base("x"), base("panels")
+	stride, rowBytes, count := integer("stride"), integer("features"), integer("count")
+	asm.SHLQ(op.U8(3), stride)
+	asm.SHLQ(op.U8(3), rowBytes)
+	y := asm.GP64()
+
+	asm.Label("panel")
+	for half := range panelWidth / (2 * s.lanes) {
+		offset := half * 2 * s.lanes * 8
+		sums := several(2*tileRows, s.zero)
+		upper, lower, end := asm.GP64(), asm.GP64(), asm.GP64()
+		asm.MOVQ(panel, y)
+		asm.MOVQ(x, upper)
+		asm.LEAQ(op.Mem{Base: x, Index: rowBytes, Scale: 2}, lower)
+		asm.LEAQ(op.Mem{Base: x, Index: rowBytes, Scale: 1}, end)
+
+		loop := fmt.Sprint("feature", half)
+		asm.Label(loop)
+		ys := []reg.VecVirtual{s.load(op.Mem{Base: y, Disp: offset}), s.load(op.Mem{Base: y, Disp: offset + 8*s.lanes})}
+		for row, coordinate := range fourRows(upper, lower, rowBytes) {
+			xs := s.vector()
+			asm.VBROADCASTSD(coordinate, xs)
+			for k := range ys {
+				s.accumulate(kind, xs, ys[k], sums[2*row+k])
+			}
+		}
+		asm.ADDQ(op.U8(8), upper)
+		asm.ADDQ(op.U8(8), lower)
+		asm.ADDQ(op.U32(8*panelWidth), y)
+		asm.CMPQ(upper, end)
+		asm.JB(op.LabelRef(loop))
+
+		asm.LEAQ(op.Mem{Base: out, Index: stride, Scale: 2}, lower)
+		for row, start := range fourRows(out, lower, stride) {
+			for k := range 2 {
+				s.storeSum(kind, sums[2*row+k], start.Offset(offset+8*s.lanes*k))
+			}
+		}
+	}
+	asm.MOVQ(y, panel)
+	asm.ADDQ(op.U32(8*panelWidth), out)
+	asm.DECQ(count)
+	asm.JNZ(op.LabelRef("panel"))
+	s.finish()
+}
+
+func fourRows(first, third, rowBytes reg.Register) []op.Mem {
+	return []op.Mem{
+		{Base: first}, {Base: first, Index: rowBytes, Scale: 1},
+		{Base: third}, {Base: third, Index: rowBytes, Scale: 1},
+	}
+}
+
+func (s isa) accumulate(kind tileKind, x, y, sum reg.VecVirtual) {
+	if kind == products {
+		asm.VFMADD231PD(x, y, sum)
+		return
+	}
+	difference := s.vector()
+	asm.VSUBPD(x, y, difference)
+	asm.VFMADD231PD(difference, difference, sum)
+}
+
+func (s isa) storeSum(kind tileKind, sum reg.VecVirtual, to op.Mem) {
+	if kind == lessDistances {
+		asm.VSUBPD(sum, s.load(to), sum)
+		asm.VMAXPD(s.zero(), sum, sum)
+	}
+	asm.VMOVUPD(sum, to)
+}

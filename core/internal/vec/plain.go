@@ -1,0 +1,113 @@
+package vec
+
+import "math"
+
+var plain = routines{
+	name:      "plain",
+	distances: plainDistances, lessDistances: plainLessDistances, products: plainProducts,
+	expm1: plainExpm1, gibbs: plainGibbs,
+	dot: plainDot, minDiff: plainMinDiff, axpy: plainAxpy, scan: plainScan,
+}
+
+// eachPanel visits every pairing of one point with one panel.
+func eachPanel(out []float64, stride int, x, panels []float64, features, count int, visit func(out *[PanelWidth]float64, point, panel []float64)) {
+	for p := range count {
+		panel := panels[p*features*PanelWidth:][:features*PanelWidth]
+		for r := range TileRows {
+			visit((*[PanelWidth]float64)(out[r*stride+p*PanelWidth:]), x[r*features:][:features], panel)
+		}
+	}
+}
+
+func panelDistances(out *[PanelWidth]float64, point, panel []float64) {
+	for lane := 0; lane < PanelWidth; lane += 4 {
+		var s0, s1, s2, s3 float64
+		for k, value := range point {
+			y := (*[4]float64)(panel[k*PanelWidth+lane:])
+			d0, d1, d2, d3 := value-y[0], value-y[1], value-y[2], value-y[3]
+			s0, s1, s2, s3 = s0+d0*d0, s1+d1*d1, s2+d2*d2, s3+d3*d3
+		}
+		out[lane], out[lane+1], out[lane+2], out[lane+3] = s0, s1, s2, s3
+	}
+}
+
+func plainDistances(out []float64, stride int, x, panels []float64, features, count int) {
+	eachPanel(out, stride, x, panels, features, count, panelDistances)
+}
+
+func plainLessDistances(out []float64, stride int, x, panels []float64, features, count int) {
+	eachPanel(out, stride, x, panels, features, count, func(out *[PanelWidth]float64, point, panel []float64) {
+		var sums [PanelWidth]float64
+		panelDistances(&sums, point, panel)
+		for lane, sum := range sums {
+			out[lane] = max(out[lane]-sum, 0)
+		}
+	})
+}
+
+func plainProducts(out []float64, stride int, x, panels []float64, features, count int) {
+	eachPanel(out, stride, x, panels, features, count, func(out *[PanelWidth]float64, point, panel []float64) {
+		clear(out[:])
+		for k, value := range point {
+			plainAxpy(out[:], value, panel[k*PanelWidth:])
+		}
+	})
+}
+
+func plainExpm1(values []float64, inner, outer float64) {
+	for k, value := range values {
+		values[k] = outer * math.Expm1(min(inner*value, highestExponent))
+	}
+}
+
+func plainGibbs(out, costs, v []float64, u, scale float64) {
+	for j := range out {
+		if exponent := scale * ((u - costs[j]) + v[j]); exponent > lowestExponent {
+			out[j] = math.Exp(min(exponent, highestExponent))
+		} else {
+			out[j] = 0
+		}
+	}
+}
+
+func plainDot(x, y []float64) float64 {
+	var sum float64
+	for k, value := range x {
+		sum += value * y[k]
+	}
+	return sum
+}
+
+func plainAxpy(out []float64, factor float64, x []float64) {
+	for k := range out {
+		out[k] += factor * x[k]
+	}
+}
+
+func plainMinDiff(x, y []float64) float64 {
+	least := math.Inf(1)
+	for k, value := range x {
+		if difference := value - y[k]; difference < least {
+			least = difference
+		}
+	}
+	return least
+}
+
+func plainScan(hits []uint64, costs, v, limits []float64, u, limit float64) float64 {
+	return scanFrom(0, hits, costs, v, limits, u, limit)
+}
+
+func scanFrom(start int, hits []uint64, costs, v, limits []float64, u, limit float64) float64 {
+	least := math.Inf(1)
+	for j := start; j < len(costs); j++ {
+		reduced := (costs[j] - u) - v[j]
+		if reduced < least {
+			least = reduced
+		}
+		if reduced <= limit || reduced <= limits[j] {
+			hits[j/64] |= 1 << (j % 64)
+		}
+	}
+	return least
+}

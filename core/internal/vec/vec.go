@@ -1,0 +1,123 @@
+// Package vec has the inner loops, in AVX-512, AVX2 and plain Go.
+//
+// The best set that the CPU has is chosen at start; RESHAPEOT_CPU=avx2 or plain
+// asks for a lesser one. The sets agree to rounding. The assembly takes multiples
+// of 8 elements and trusts its lengths: the functions here check them and finish
+// the remainder.
+package vec
+
+import (
+	"math"
+	"os"
+)
+
+//go:generate go run -C gen . -out ../vec_amd64.s -stubs ../stubs_amd64.go -pkg vec
+
+const (
+	// Exponentials are 0 below the first and stop growing at the second. The first
+	// leaves room to multiply before reaching the slow subnormal numbers.
+	lowestExponent  = -600
+	highestExponent = 700
+)
+
+type tileFunc func(out []float64, stride int, x, panels []float64, features, count int)
+
+// routines is one implementation of everything.
+type routines struct {
+	name                               string
+	distances, lessDistances, products tileFunc
+	expm1                              func(values []float64, inner, outer float64)
+	gibbs                              func(out, costs, v []float64, u, scale float64)
+	dot, minDiff                       func(x, y []float64) float64
+	axpy                               func(out []float64, factor float64, x []float64)
+	scan                               func(hits []uint64, costs, v, limits []float64, u, limit float64) float64
+}
+
+var active = choose(os.Getenv("RESHAPEOT_CPU"))
+
+// available lists the sets that this CPU can run, best first.
+func available() []routines { return append(accelerated(), plain) }
+
+func choose(name string) routines {
+	sets := available()
+	for _, set := range sets {
+		if set.name == name {
+			return set
+		}
+	}
+	return sets[0]
+}
+
+// Expm1 replaces each value x by outer · expm1(inner · x).
+func Expm1(values []float64, inner, outer float64) {
+	whole := len(values) &^ 7
+	active.expm1(values[:whole], inner, outer)
+	plainExpm1(values[whole:], inner, outer)
+}
+
+// Gibbs sets out[j] = exp(scale · ((u − costs[j]) + v[j])).
+func Gibbs(out, costs, v []float64, u, scale float64) {
+	whole := len(out) &^ 7
+	active.gibbs(out[:whole], costs[:whole], v[:whole], u, scale)
+	plainGibbs(out[whole:], costs[whole:], v[whole:], u, scale)
+}
+
+// Dot is the inner product of x with the start of y.
+func Dot(x, y []float64) float64 {
+	whole := len(x) &^ 7
+	if whole == 0 {
+		return plainDot(x, y)
+	}
+	return active.dot(x[:whole], y[:whole]) + plainDot(x[whole:], y[whole:])
+}
+
+// Axpy adds factor · x to out.
+func Axpy(out []float64, factor float64, x []float64) {
+	whole := len(out) &^ 7
+	if whole > 0 {
+		active.axpy(out[:whole], factor, x[:whole])
+	}
+	plainAxpy(out[whole:], factor, x[whole:])
+}
+
+// MinDiff is the least x[j] − y[j], or +Inf if there is none.
+func MinDiff(x, y []float64) float64 {
+	whole := len(x) &^ 7
+	return min(active.minDiff(x[:whole], y[:whole]), plainMinDiff(x[whole:], y[whole:]))
+}
+
+// Scan returns the least reduced cost (costs[j] − u) − v[j], and sets bit j of hits
+// where that cost is at most limit or limits[j]. The bits must start out clear.
+func Scan(hits []uint64, costs, v, limits []float64, u, limit float64) float64 {
+	whole := len(costs) &^ 7
+	least := active.scan(hits[:(len(costs)+63)/64], costs[:whole], v[:whole], limits[:whole], u, limit)
+	if whole == len(costs) {
+		return least
+	}
+	return math.Min(least, scanFrom(whole, hits, costs, v, limits, u, limit))
+}
+
+// Sum adds the values, without compensation.
+func Sum(values []float64) float64 {
+	var sum float64
+	for _, value := range values {
+		sum += value
+	}
+	return sum
+}
+
+// Scale multiplies values by factor.
+func Scale(values []float64, factor float64) {
+	for k := range values {
+		values[k] *= factor
+	}
+}
+
+// SquaredDistance is |x − y|² for a single pair.
+func SquaredDistance(x, y []float64) float64 {
+	var sum float64
+	for k, value := range x {
+		sum += (value - y[k]) * (value - y[k])
+	}
+	return sum
+}

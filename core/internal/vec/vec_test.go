@@ -1,0 +1,108 @@
+package vec
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"reshapeot/internal/core/array"
+)
+
+func onEveryPath(t *testing.T, test func(t *testing.T, random func(count int) []float64)) {
+	defer func(before routines) { active = before }(active)
+	for _, active = range available() {
+		rng := rand.New(rand.NewPCG(1, 2))
+		t.Run(active.name, func(t *testing.T) {
+			test(t, func(count int) []float64 {
+				values := make([]float64, count)
+				for k := range values {
+					values[k] = rng.NormFloat64()
+				}
+				return values
+			})
+		})
+	}
+}
+
+func expect(t *testing.T, what string, got, want, tolerance float64) {
+	t.Helper()
+	if got != want && !(math.Abs(got-want) <= tolerance) {
+		t.Fatalf("%s: got %v, want %v", what, got, want)
+	}
+}
+
+func TestTilesMatchPairwiseFormulas(t *testing.T) {
+	onEveryPath(t, func(t *testing.T, random func(int) []float64) {
+		for _, d := range []int{1, 2, 7, 40} {
+			for rows := 1; rows <= TileRows; rows++ {
+				x := array.Matrix{Data: random(rows * d), Rows: rows, Cols: d}
+				y := array.Matrix{Data: random(53 * d), Rows: 53, Cols: d}
+				panels := Pack(y)
+				tiles := make([]Tile, 3)
+				for k := range tiles {
+					tiles[k] = Tile{slices.Repeat([]float64{5}, TileRows*50), 50, 16, 53}
+				}
+				panels.Distances(tiles[0], x.Data)
+				panels.LessDistances(tiles[1], x.Data)
+				panels.Products(tiles[2], x.Data)
+				for i := range rows {
+					for j := 16; j < 53; j++ {
+						distance := SquaredDistance(x.Row(i), y.Row(j))
+						expect(t, "distance", tiles[0].Row(i)[j-16], distance, 1e-12)
+						expect(t, "less distance", tiles[1].Row(i)[j-16], max(5-distance, 0), 1e-12)
+						expect(t, "product", tiles[2].Row(i)[j-16], plainDot(x.Row(i), y.Row(j)), 1e-12)
+					}
+					expect(t, "beyond the padding", tiles[0].Out[i*50+48], 5, 0)
+				}
+			}
+		}
+	})
+}
+
+func TestExponentialsAreGoodToRounding(t *testing.T) {
+	onEveryPath(t, func(t *testing.T, random func(int) []float64) {
+		for _, scale := range []float64{1e-200, 1e-9, 0.3, 5, 100} {
+			x, v := random(1003), random(1003)
+			minusOne, full := slices.Clone(x), make([]float64, len(x))
+			Expm1(minusOne, scale, -2)
+			Gibbs(full, x, v, 0.25, scale/2)
+			for k := range x {
+				want := -2 * math.Expm1(scale*x[k])
+				expect(t, "expm1", minusOne[k], want, 9e-16*math.Abs(want))
+				want = math.Exp(scale / 2 * ((0.25 - x[k]) + v[k]))
+				expect(t, "exp", full[k], want, 9e-16*want)
+			}
+		}
+		far := slices.Repeat([]float64{math.Inf(1), 1e300, 601}, 9)
+		out := random(len(far))
+		Gibbs(out, far, make([]float64, len(far)), 0, 1)
+		Expm1(far, -1, 1)
+		for k := range far {
+			expect(t, "exp of a far argument", out[k], 0, 0)
+			expect(t, "expm1 of a far argument", far[k], -1, 0)
+		}
+	})
+}
+
+func TestRowRoutinesAtEveryLength(t *testing.T) {
+	onEveryPath(t, func(t *testing.T, random func(int) []float64) {
+		for count := range 140 {
+			x, y, limits := random(count), random(count), random(count)
+			sum, hits := slices.Clone(x), make([]uint64, 3)
+			Axpy(sum, 3, y)
+			gotLeast := Scan(hits, x, y, limits, 0.5, -0.7)
+			dot, least := 0.0, math.Inf(1)
+			for j := range count {
+				dot, least = dot+x[j]*y[j], min(least, x[j]-y[j])
+				expect(t, "axpy", sum[j], x[j]+3*y[j], 1e-14)
+				if hit := hits[j/64]>>(j%64)&1 == 1; hit != (x[j]-0.5-y[j] <= max(limits[j], -0.7)) {
+					t.Fatalf("scan: bit %d of %d is %v", j, count, hit)
+				}
+			}
+			expect(t, "dot", Dot(x, y), dot, 1e-12)
+			expect(t, "least difference", MinDiff(x, y), least, 0)
+			expect(t, "least reduced cost", gotLeast, least-0.5, 1e-14)
+		}
+	})
+}

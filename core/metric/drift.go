@@ -1,0 +1,41 @@
+package metric
+
+import (
+	"reshapeot/internal/core/array"
+	"reshapeot/internal/core/internal/linalg"
+	"reshapeot/internal/core/internal/vec"
+	"reshapeot/internal/core/work"
+)
+
+// Drift is an expected move: x goes to x + Offset + Weightsᵀ k(Anchors, x) +
+// Outputsᵀ Inputs (x − Center), with the RBF kernel of width Gamma. Either term
+// may have no rows.
+type Drift struct {
+	Offset, Center   []float64
+	Inputs, Outputs  array.Matrix
+	Gamma            float64
+	Anchors, Weights array.Matrix
+}
+
+// Move applies the drift to row-major points. A nil Drift returns them as they are.
+func (d *Drift) Move(ctl *work.Control, points array.Matrix) array.Matrix {
+	if d == nil {
+		return points
+	}
+	moves := array.New(points.Rows, points.Cols)
+	if d.Inputs.Rows > 0 {
+		moves = linalg.MulT(ctl, linalg.MulT(ctl, points.Minus(d.Center), d.Inputs), d.Outputs.T())
+	}
+	if d.Anchors.Rows > 0 {
+		similarity := Kernel{Kind: RBF, Gamma: d.Gamma}.gram(ctl, points, d.Anchors)
+		for k := range similarity.Data {
+			similarity.Data[k]++
+		}
+		vec.Axpy(moves.Data, 1, linalg.MulT(ctl, similarity, d.Weights.T()).Data)
+	}
+	for i := range moves.Rows {
+		vec.Axpy(moves.Row(i), 1, d.Offset)
+	}
+	vec.Axpy(moves.Data, 1, points.Data)
+	return moves
+}

@@ -1,0 +1,92 @@
+// Package metric learns the ground cost from tracked points, and applies it.
+//
+// With Σ the second moment of the tracked displacements, in the input space or in
+// that of a kernel, the cost is c(x, y) = (x − y)ᵀ (I + ηΣ)⁻¹ (x − y). A Metric is
+// plain data and never changes once made, so goroutines share it. Its matrices are
+// row-major and its own. A nil *Metric is the squared Euclidean distance.
+package metric
+
+import (
+	"reshapeot/internal/core/array"
+	"reshapeot/internal/core/cost"
+	"reshapeot/internal/core/work"
+)
+
+// Metric is a fitted cost.
+type Metric struct {
+	Kernel   Kernel
+	Features int
+	// FeatureNames is nil, or has one name for each feature.
+	FeatureNames []string
+	// Pairs is the number of tracked pairs, or of tracked sources under a coupling.
+	Pairs int
+	// Alpha is Eta · tr Σ. Where tr Σ is 0, the one that was not given is 0.
+	Alpha, Eta float64
+	// ErrorBound is positive for a low-rank factor: costs are within a factor
+	// 1 + ErrorBound of the full ones.
+	ErrorBound float64
+
+	// Linear kernel: Σ = Directionsᵀ diag(Eigenvalues) Directions, with orthonormal
+	// rows and positive, falling values. Transform keeps Center in place.
+	Center      []float64
+	Directions  array.Matrix
+	Eigenvalues []float64
+
+	// Other kernels: c(x, y) = |φ(x) − φ(y)|² − |f(x) − f(y)|², where
+	// f(x) = Projection · (k(From, x) − k(To, x)). All three may have no rows.
+	From, To, Projection array.Matrix
+
+	// Drift, if not nil, moves the sources before the cost is taken.
+	Drift *Drift
+}
+
+// Rank is the number of directions that are shrunk.
+func (m *Metric) Rank() int { return max(m.Directions.Rows, m.Projection.Rows) }
+
+// Source checks the points and gives their costs. A custom kernel is evaluated
+// once, into an n × m matrix; the others compute blocks on demand.
+func (m *Metric) Source(ctl *work.Control, x, y array.Matrix) (cost.Source, error) {
+	return m.source(ctl, x, y, array.Matrix{})
+}
+
+// Cost writes all costs to out.
+func (m *Metric) Cost(ctl *work.Control, x, y, out array.Matrix) error {
+	if err := array.CheckOutput(out, x.Rows, y.Rows); err != nil {
+		return err
+	}
+	source, err := m.source(ctl, x, y, out)
+	if points, ok := source.(*cost.Points); ok {
+		cost.Write(ctl, points, out)
+	}
+	return err
+}
+
+// source lends a custom kernel the matrix to fill, if there is one.
+func (m *Metric) source(ctl *work.Control, x, y, room array.Matrix) (cost.Source, error) {
+	if err := array.CheckClouds("X", x, "Y", y); err != nil {
+		return nil, err
+	}
+	if m == nil {
+		return cost.Euclidean(x, y), nil
+	}
+	if err := m.checkFeatures("X", x); err != nil {
+		return nil, err
+	}
+	x, y = m.Drift.Move(ctl, x.RowMajor()), y.RowMajor()
+	switch m.Kernel.Kind {
+	case Linear:
+		return m.linearSource(ctl, x, y), nil
+	case RBF:
+		return m.rbfSource(ctl, x, y), nil
+	case Polynomial:
+		return m.polynomialSource(ctl, x, y), nil
+	}
+	return m.customSource(ctl, x, y, room), nil
+}
+
+func (m *Metric) checkFeatures(name string, points array.Matrix) error {
+	if points.Cols != m.Features {
+		return work.Invalidf("%s has shape (%d, %d) but the metric was fitted on %d features", name, points.Rows, points.Cols, m.Features)
+	}
+	return nil
+}

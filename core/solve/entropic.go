@@ -1,0 +1,123 @@
+package solve
+
+import (
+	"math"
+
+	"reshapeot/internal/core/array"
+	"reshapeot/internal/core/internal/vec"
+	"reshapeot/internal/core/plan"
+	"reshapeot/internal/core/solve/internal/entropic"
+	"reshapeot/internal/core/solve/internal/exact"
+	"reshapeot/internal/core/work"
+)
+
+const entropicTolerance = 1e-9
+
+func (t *task) solveEntropic(ctl *work.Control) (*Result, error) {
+	if !(t.Reg > 1e-300 && t.Reg < 1e300) {
+		return nil, work.Invalidf("reg is %v in the units of the cost; it must be from 1e-300 to 1e300", t.Reg)
+	}
+	if t.forbidden && !t.unbalanced() {
+		// The iteration would only diverge; the exact solver can tell.
+		feasibility := t.exactProblem()
+		feasibility.MaxPivots = 0
+		if _, err := exact.Solve(ctl, feasibility); err != nil {
+			return nil, err
+		}
+	}
+	p := entropic.Problem{
+		Source: t.support(), A: array.Pick(t.A, t.rows), B: array.Pick(t.B, t.cols), InMemory: t.Cost.Given(),
+		Reg: t.Reg, RhoA: math.Inf(1), RhoB: math.Inf(1), Tol: entropicTolerance, MaxIter: t.MaxIter,
+	}
+	if t.unbalanced() {
+		p.RhoA, p.RhoB = t.UnbalancedA, t.UnbalancedB
+	}
+	if t.partial() {
+		p.Mass = t.Mass
+	}
+	if given(t.Tol) {
+		p.Tol = t.Tol
+	}
+	if t.StartV != nil {
+		p.StartV = array.Pick(t.StartV, t.cols)
+	}
+	solution, err := entropic.Solve(ctl, p)
+	if err != nil {
+		return nil, err
+	}
+	n, m := t.source.Dims()
+	gibbs := &plan.Gibbs{
+		Cost: t.source, U: array.Spread(solution.U, t.rows, n), V: array.Spread(solution.V, t.cols, m),
+		RowScale: array.Spread(solution.RowScale, t.rows, n), ColScale: t.B, Reg: t.Reg, CostScale: 1,
+	}
+	t.completeWeightless(ctl, gibbs.U, gibbs.V)
+	result := &Result{Plan: gibbs, Solver: "entropic", U: gibbs.U, V: gibbs.V, Iterations: solution.Iterations}
+	t.assess(ctl, gibbs, result)
+	switch {
+	case math.IsNaN(result.Value+result.MarginalError) || math.IsInf(result.Value, 0):
+		return nil, work.Invalidf("the plan's mass or value overflows; rescale the costs or the weights, or raise unbalanced")
+	case result.MarginalError <= p.Tol:
+		result.Status = Converged
+	case t.MaxIter > 0 && solution.Iterations >= t.MaxIter:
+		result.Status = MaxIter
+	default:
+		result.Status = Stalled
+	}
+	return result, nil
+}
+
+// assess takes the values and the marginal error from the plan as users will get it.
+func (t *task) assess(ctl *work.Control, gibbs *plan.Gibbs, result *Result) {
+	n, m := gibbs.Dims()
+	rows, linear := make([]float64, n), make([]float64, n)
+	cols := plan.SumStripes(ctl, n, n*m, m, func(sums []float64, lo, hi int) {
+		gibbs.VisitWithCosts(ctl, lo, hi, func(i int, mass, costs []float64) {
+			vec.Axpy(sums, 1, mass)
+			rows[i] = vec.Sum(mass)
+			if linear[i] = vec.Dot(mass, costs); t.forbidden {
+				linear[i] = 0
+				for j, value := range mass {
+					if value > 0 {
+						linear[i] += value * costs[j]
+					}
+				}
+			}
+		})
+	})
+	result.ValueLinear = array.Sum(linear)
+
+	// log(P/ab) = (u + v − C)/reg + log(RowScale/a), so ⟨P, C⟩ drops out of the objective.
+	result.Value = vec.Dot(rows, gibbs.U) + vec.Dot(cols, gibbs.V) + t.Reg*(array.Sum(t.A)*array.Sum(t.B)-array.Sum(rows))
+	for i, mass := range rows {
+		if mass > 0 {
+			result.Value += t.Reg * mass * math.Log(gibbs.RowScale[i]/t.A[i])
+		}
+	}
+	if !t.unbalanced() {
+		result.MarginalError = t.marginalError(rows, cols)
+		return
+	}
+	rowPrice, rowError := relaxedMarginal(rows, t.A, gibbs.U, t.UnbalancedA)
+	colPrice, colError := relaxedMarginal(cols, t.B, gibbs.V, t.UnbalancedB)
+	result.Value += rowPrice + colPrice
+	result.MarginalError = (rowError + colError) / max(array.Sum(rows), entropic.LeastMass)
+}
+
+// relaxedMarginal is rho·KL(sums | weights), and the distance of the sums from those
+// that are optimal for the potentials.
+func relaxedMarginal(sums, weights, potentials []float64, rho float64) (price, distance float64) {
+	for k, weight := range weights {
+		if weight == 0 {
+			continue
+		}
+		distance += math.Abs(sums[k] - weight*math.Exp(-potentials[k]/rho))
+		switch excess := (sums[k] - weight) / weight; {
+		case math.IsInf(rho, 1):
+		case excess == -1:
+			price += rho * weight
+		default:
+			price += rho * weight * ((1+excess)*math.Log1p(excess) - excess)
+		}
+	}
+	return price, distance
+}

@@ -1,0 +1,142 @@
+package entropic
+
+import (
+	"math"
+	"slices"
+
+	"reshapeot/internal/core/internal/vec"
+	"reshapeot/internal/core/work"
+)
+
+var (
+	// remembered is the number of past steps that shape the next.
+	Remembered = 30
+)
+
+const (
+	// After this many steps without gain in the objective or the error, rounding has won.
+	patience = 200
+)
+
+// step is a past move and the fall of the gradient along it.
+type step struct {
+	move, fall []float64
+	curvature  float64
+}
+
+// ascend maximises the dual by L-BFGS with Sinkhorn's step as the preconditioner. An
+// iteration costs what one of Sinkhorn's does, and far fewer are needed.
+func (d *dual) ascend(ctl *work.Control, v []float64, reg, tolerance float64, report func(marginalError float64)) *point {
+	current := d.evaluate(ctl, v, reg)
+	best, record, idle := current, current.objective, 0
+	var history []step
+	for current.marginalError > tolerance && idle < patience && !d.exhausted() {
+		report(best.marginalError)
+		next := d.lineSearch(ctl, current, direction(current, history), reg)
+		if next == nil && d.exhausted() {
+			break
+		}
+		if next == nil {
+			// Sinkhorn's own step never loses.
+			history = history[:0]
+			next = d.evaluate(ctl, d.moved(current, direction(current, nil), 1), reg)
+		}
+		if s := newStep(current, next); s.curvature > 0 {
+			history = append(history[max(0, len(history)+1-Remembered):], s)
+		}
+		current = next
+		idle++
+		if current.marginalError < 0.99*best.marginalError || current.objective > record+current.noise {
+			record, idle = max(record, current.objective), 0
+		}
+		if current.marginalError < best.marginalError || idle == 0 && current.marginalError < 2*best.marginalError {
+			best = current
+		}
+	}
+	if current.marginalError <= tolerance {
+		return current
+	}
+	return best
+}
+
+func (d *dual) exhausted() bool { return d.MaxIter > 0 && d.iterations >= d.MaxIter }
+
+func newStep(from, to *point) step {
+	s := step{move: slices.Clone(to.v), fall: slices.Clone(from.gradient)}
+	vec.Axpy(s.move, -1, from.v)
+	vec.Axpy(s.fall, -1, to.gradient)
+	for j := range s.move {
+		if from.held[j] || to.held[j] {
+			s.move[j], s.fall[j] = 0, 0
+		}
+	}
+	s.curvature = vec.Dot(s.move, s.fall)
+	return s
+}
+
+// direction is the two-loop recursion.
+func direction(at *point, history []step) []float64 {
+	way, shares := slices.Clone(at.gradient), make([]float64, len(history))
+	for k, s := range slices.Backward(history) {
+		shares[k] = vec.Dot(s.move, way) / s.curvature
+		vec.Axpy(way, -shares[k], s.fall)
+	}
+	for j, factor := range at.sinkhorn {
+		way[j] *= factor
+	}
+	for k, s := range history {
+		vec.Axpy(way, shares[k]-vec.Dot(s.fall, way)/s.curvature, s.move)
+	}
+	for j, held := range at.held {
+		if held {
+			way[j] = 0
+		}
+	}
+	return way
+}
+
+func (d *dual) moved(from *point, way []float64, length float64) []float64 {
+	v := slices.Clone(from.v)
+	vec.Axpy(v, length, way)
+	if d.Mass > 0 {
+		for j := range v {
+			v[j] = min(v[j], 0)
+		}
+	}
+	return v
+}
+
+// lineSearch finds a better point along the way, or nil. Near the optimum the
+// objective's gains are below its rounding, and the slope has to decide.
+func (d *dual) lineSearch(ctl *work.Control, from *point, way []float64, reg float64) *point {
+	slope := vec.Dot(way, from.gradient)
+	longest := max(-slices.Min(way), slices.Max(way))
+	if !(slope > 0) || math.IsInf(slope+longest, 0) {
+		return nil
+	}
+	length := min(1, mostLogStep*(reg+d.slack())/longest)
+	for range 8 {
+		if d.exhausted() {
+			break
+		}
+		to := d.evaluate(ctl, d.moved(from, way, length), reg)
+		gain, endSlope := to.objective-from.objective, vec.Dot(way, to.gradient)
+		if gain > 1e-4*length*slope+from.noise || gain >= -from.noise && endSlope >= -0.8*slope {
+			return to
+		}
+		shrink := slope / (slope - endSlope)
+		if !(shrink > 0.1) {
+			shrink = 0.1
+		}
+		length *= min(shrink, 0.5)
+	}
+	return nil
+}
+
+// slack is how far potentials move, beyond reg, to change a relaxed marginal by e.
+func (d *dual) slack() float64 {
+	if rho := min(d.RhoA, d.RhoB); !math.IsInf(rho, 1) {
+		return rho / mostLogStep
+	}
+	return 0
+}

@@ -1,0 +1,136 @@
+package entropic
+
+import (
+	"math"
+	"slices"
+
+	"reshapeot/internal/core/array"
+	"reshapeot/internal/core/work"
+)
+
+// dual is the concave dual objective as a function of the columns' potentials
+// alone: the rows' are always the best for them. In a partial problem v ≤ 0.
+type dual struct {
+	*Problem
+	kernel *kernel
+	logB   []float64
+	// origin keeps a common offset of the costs out of the objective.
+	origin     []float64
+	iterations int64
+}
+
+// point is the dual at one v.
+type point struct {
+	v []float64
+	// objective is known to within noise.
+	objective, noise float64
+	// gradient is 0 for the potentials that are held at their bound.
+	gradient []float64
+	// sinkhorn times the gradient is the step of Sinkhorn's iteration.
+	sinkhorn []float64
+	held     []bool
+	// marginalError is a share of the plan's mass.
+	marginalError float64
+	// Row i is rowMass[i] · b[j] exp((floors[i] + v[j] − C[i][j])/reg − logSums[i]).
+	rowMass, floors, logSums []float64
+	// logShares is log(rowMass/a), which cannot underflow.
+	logShares []float64
+}
+
+func (d *dual) evaluate(ctl *work.Control, v []float64, reg float64) *point {
+	d.iterations++
+	n := len(d.A)
+	p := &point{v: v, rowMass: make([]float64, n), logSums: make([]float64, n), logShares: make([]float64, n)}
+	weighted := make([]float64, len(v))
+	for j := range v {
+		weighted[j] = v[j] + reg*d.logB[j]
+	}
+	floors, terms := d.kernel.floors, make([]float64, n)
+	cols := d.kernel.sweep(ctl, weighted, reg, func(i int, sum float64) float64 {
+		p.logSums[i] = math.Log(sum)
+		if d.Mass > 0 {
+			return 0
+		}
+		p.rowMass[i], terms[i] = d.A[i], d.A[i]*((floors[i]-d.origin[i])-reg*p.logSums[i])
+		if !math.IsInf(d.RhoA, 1) {
+			exponent := min((reg*p.logSums[i]-floors[i])/(d.RhoA+reg), mostLogMass)
+			p.logShares[i] = exponent
+			p.rowMass[i], terms[i] = d.A[i]*math.Exp(exponent), -(d.RhoA+reg)*d.A[i]*math.Expm1(exponent)
+		}
+		return p.rowMass[i]
+	})
+	p.floors = slices.Clone(floors)
+	if d.Mass > 0 {
+		d.fillRows(p, reg, terms)
+		cols = d.kernel.sweep(ctl, weighted, reg, func(i int, _ float64) float64 { return p.rowMass[i] })
+	}
+	terms = d.addColumns(p, cols, reg, terms)
+	p.objective = array.Sum(terms)
+	for _, term := range terms {
+		p.noise += 0x1p-48 * math.Abs(term)
+	}
+	p.noise += 0x1p-48 * reg * array.Sum(p.rowMass)
+	return p
+}
+
+// addColumns fills in the gradient and appends the columns' terms of the objective.
+func (d *dual) addColumns(p *point, cols []float64, reg float64, terms []float64) []float64 {
+	m := len(cols)
+	p.gradient, p.sinkhorn, p.held = make([]float64, m), make([]float64, m), make([]bool, m)
+	damping := 1 / (1/reg + 1/d.RhoB)
+	for j, have := range cols {
+		want, term := d.B[j], d.B[j]*p.v[j]
+		if !math.IsInf(d.RhoB, 1) {
+			exponent := min(-p.v[j]/d.RhoB, mostLogMass)
+			want, term = d.B[j]*math.Exp(exponent), -d.RhoB*d.B[j]*math.Expm1(exponent)
+		}
+		terms = append(terms, term)
+		if p.held[j] = d.Mass > 0 && p.v[j] >= 0 && have <= want; p.held[j] || want+have < 1e-290 {
+			continue
+		}
+		p.gradient[j] = want - have
+		if p.sinkhorn[j] = damping / want; math.Abs(want-have) > 1e-6*want {
+			p.sinkhorn[j] = damping * max(-mostLogStep, min(math.Log(want/have), mostLogStep)) / (want - have)
+		}
+		p.marginalError += math.Abs(want - have)
+	}
+	p.marginalError /= max(array.Sum(p.rowMass), LeastMass)
+	return terms
+}
+
+// fillRows shares out the mass of a partial problem: row i takes
+// a[i]·min(1, exp((price − soft[i])/reg)), at the price that makes the total right.
+func (d *dual) fillRows(p *point, reg float64, terms []float64) {
+	soft := make([]float64, len(d.A))
+	for i := range soft {
+		soft[i] = (p.floors[i] - d.origin[i]) - reg*p.logSums[i]
+	}
+	order := slices.DeleteFunc(array.Range(len(soft)), func(i int) bool { return math.IsInf(soft[i], 1) })
+	slices.SortFunc(order, func(i, j int) int {
+		if soft[i] < soft[j] {
+			return -1
+		} else if soft[i] > soft[j] {
+			return 1
+		}
+		return i - j
+	})
+	// rest[k] is the mass of rows order[k:] when the price is that of row order[k].
+	rest := make([]float64, len(order))
+	for k := len(order) - 1; k >= 0; k-- {
+		if rest[k] = d.A[order[k]]; k+1 < len(order) {
+			rest[k] += rest[k+1] * math.Exp((soft[order[k]]-soft[order[k+1]])/reg)
+		}
+	}
+	first, left := 0, d.Mass
+	for first+1 < len(order) && rest[first] < left {
+		left -= d.A[order[first]]
+		first++
+	}
+	reference, logShare := soft[order[first]], min(math.Log(left/rest[first]), 0)
+	for _, i := range order {
+		exponent := min(logShare+(reference-soft[i])/reg, 0)
+		p.logShares[i], p.rowMass[i] = exponent, d.A[i]*math.Exp(exponent)
+		terms[i] = d.A[i]*min(soft[i]-reference-reg*logShare, 0) - reg*p.rowMass[i]
+	}
+	terms[order[first]] += d.Mass * (reference + reg*logShare)
+}

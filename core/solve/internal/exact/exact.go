@@ -1,0 +1,187 @@
+// Package exact solves balanced transport to optimality.
+//
+// A coarser copy of the problem gives approximate duals. They pick a few arcs for
+// each point, a network simplex solves on those, and a pass over all pairs adds the
+// arcs that violate the duals. When that pass finds none, the duals are a
+// certificate. Memory is linear in n + m.
+package exact
+
+import (
+	"math"
+	"slices"
+
+	"reshapeot/internal/core/array"
+	"reshapeot/internal/core/cost"
+	"reshapeot/internal/core/plan"
+	"reshapeot/internal/core/work"
+)
+
+const (
+	// Mass moves in whole units, about this many in all.
+	totalUnits = 1 << 60
+	// Nodes and arcs have 32-bit numbers.
+	mostPoints    = 1 << 25
+	bytesPerPoint = 1500
+)
+
+// Problem has positive weights with equal totals.
+type Problem struct {
+	Source cost.Source
+	A, B   []float64
+	// StartV optionally guesses the columns' duals.
+	StartV []float64
+	// MaxPivots is 0 for no limit.
+	MaxPivots int64
+}
+
+// Solution has U[i] + V[j] ≤ cost, with equality on its entries, if Optimal. A point
+// whose weight is lost in the rounding of the others may have no entry.
+type Solution struct {
+	Entries []plan.Entry
+	U, V    []float64
+	Pivots  int64
+	Optimal bool
+}
+
+// Solve fails only if no plan avoids the forbidden pairs, or for lack of memory.
+func Solve(ctl *work.Control, p Problem) (*Solution, error) {
+	n, m := p.Source.Dims()
+	if n+m > mostPoints {
+		return nil, work.Errorf(work.NoMemory, "the exact solver takes at most %d points in all, not %d; solve on a sample", mostPoints, n+m)
+	}
+	if err := work.CheckMemory(bytesPerPoint*float64(n+m), "the exact solver", "solve on a sample"); err != nil {
+		return nil, err
+	}
+	ctl.Report("exact", 0, 0)
+	rowOrder, colOrder := neighbourOrders(ctl, p.Source)
+	// The solver's point k is the problem's rows[k] or cols[k].
+	rows, cols, source := array.Range(n), array.Range(m), p.Source
+	if _, inMemory := source.(cost.Matrix); !inMemory {
+		rows, cols, rowOrder, colOrder = rowOrder, colOrder, rows, cols
+		source = source.Pick(rows, cols)
+	}
+	a, b := array.Pick(p.A, rows), array.Pick(p.B, cols)
+	l := level{source: keepSmall(ctl, source)}
+	l.supply, l.demand = quantise(a, b)
+
+	var u, v []float64
+	if p.StartV != nil {
+		v = array.Pick(p.StartV, cols)
+		offset := median(slices.Clone(v))
+		for j := range v {
+			v[j] -= offset
+		}
+		u, v = l.tighten(ctl, v)
+	} else {
+		u, v = l.guessDuals(ctl, rowOrder, colOrder)
+	}
+	solution, err := l.solve(ctl, u, v, a, b, p.MaxPivots)
+	if err != nil {
+		return nil, err
+	}
+	for k, e := range solution.Entries {
+		solution.Entries[k] = plan.Entry{From: rows[e.From], To: cols[e.To], Mass: e.Mass}
+	}
+	solution.U, solution.V = array.Spread(solution.U, rows, n), array.Spread(solution.V, cols, m)
+	return solution, nil
+}
+
+// solve starts again, more carefully, while the duals are so much larger than the
+// costs in use that rounding could hide a better plan. Huge costs and wild guesses
+// lead there.
+func (l level) solve(ctl *work.Control, u, v, a, b []float64, maxPivots int64) (*Solution, error) {
+	mostRadius, pivots := math.Inf(1), int64(0)
+	for {
+		s := l.begin(ctl, u, v, mostRadius)
+		s.pivots = pivots
+		optimal, err := s.finish(ctl, maxPivots)
+		if err != nil {
+			return nil, err
+		}
+		solution := &Solution{Entries: s.entries(a, b), Pivots: s.pivots, Optimal: optimal}
+		solution.U, solution.V = s.duals()
+		var used float64
+		for _, e := range solution.Entries {
+			used = max(used, math.Abs(l.source.At(e.From, e.To)))
+		}
+		blur := s.tolerance + 0x1p-50*max(largest(s.pricer.baseU), largest(s.pricer.baseV))
+		careful := max(0x1p-20*used, 0x1p-900)
+		if !optimal || blur <= 1e-10*used || careful > mostRadius/16 {
+			return solution, nil
+		}
+		mostRadius, pivots = careful, s.pivots
+		u, v = l.tighten(ctl, make([]float64, len(b)))
+	}
+}
+
+func largest(values []float64) float64 { return max(-slices.Min(values), slices.Max(values)) }
+
+// finish runs rounds until all mass is placed and no pair is violated.
+func (s *search) finish(ctl *work.Control, maxPivots int64) (optimal bool, err error) {
+	if maxPivots == 0 {
+		maxPivots = -1
+	}
+	for {
+		ctl.Report("exact", s.pivots, 1-math.Pow(0.75, float64(s.rounds+1)))
+		added, solved := s.round(ctl, maxPivots, true)
+		switch {
+		case !solved:
+			return false, nil
+		case added > 0:
+			continue
+		case s.unplaced() <= s.negligible():
+			return true, nil
+		}
+		gap := s.bottleneck(ctl)
+		if math.IsInf(gap, 1) {
+			return false, work.Errorf(work.Infeasible, "no plan avoids the forbidden (+inf) pairs: %.3g%% of the mass has nowhere to go",
+				100*float64(s.unplaced())/totalUnits)
+		}
+		s.radius = max(s.radius, gap)
+	}
+}
+
+// entries reads the plan off the tree.
+func (s *search) entries(a, b []float64) []plan.Entry {
+	entries := make([]plan.Entry, 0, s.root)
+	for k, node := range s.nodes[:s.root] {
+		if node.parent == s.root {
+			continue
+		}
+		i, j := min(k, int(node.parent)), max(k, int(node.parent))-len(a)
+		// Taken as a share of the lighter end, even a tiny weight is met exactly.
+		weight, units := a[i], s.supply[i]
+		if s.demand[j] < units {
+			weight, units = b[j], s.demand[j]
+		}
+		if node.flow > min(s.negligible(), units>>32) {
+			entries = append(entries, plan.Entry{From: i, To: j, Mass: weight * (float64(node.flow) / float64(units))})
+		}
+	}
+	return entries
+}
+
+// quantise turns the weights into positive integers with equal totals. Uniform
+// weights stay exactly uniform, so an assignment comes out as a permutation.
+func quantise(a, b []float64) (supply, demand []int64) {
+	pairs := int64(len(a)) * int64(len(b))
+	total := totalUnits / pairs * pairs
+	return toUnits(a, total), toUnits(b, total)
+}
+
+func toUnits(weights []float64, total int64) []int64 {
+	if slices.Min(weights) == slices.Max(weights) {
+		return slices.Repeat([]int64{total / int64(len(weights))}, len(weights))
+	}
+	units, sum, heaviest := make([]int64, len(weights)), array.Sum(weights), 0
+	left := total
+	for k, weight := range weights {
+		units[k] = max(1, int64(math.Round(weight/sum*float64(total))))
+		left -= units[k]
+		if weight > weights[heaviest] {
+			heaviest = k
+		}
+	}
+	units[heaviest] += left
+	return units
+}

@@ -1,0 +1,167 @@
+package exact
+
+// tree is a basis of the network simplex: a spanning tree over the rows, then the
+// columns, then a root. Arcs run from rows to columns, from rows to the root and
+// from the root to columns, so a row's arc points to its parent and a column's
+// comes from it.
+//
+// The tree is strongly feasible: only rows hang by arcs without flow. With integer
+// flows that rules out cycling, however degenerate the problem.
+type tree struct {
+	rows, root int32
+	nodes      []node
+	// next and previous thread the nodes in preorder, as a ring.
+	next, previous []int32
+	// last is the end of each subtree in that order, arc the index of a node's arc.
+	last, arc []int32
+	// An arc's reduced cost is cost − potential[from] + potential[to].
+	potential []float64
+	stem      []stemNode
+}
+
+// node holds what a walk to the root needs.
+type node struct {
+	parent, size int32
+	flow         int64
+}
+
+type stemNode struct{ node, before, last, after int32 }
+
+// newTree hangs each node from the root by the arc with its own index.
+func newTree(supply, demand []int64) tree {
+	count := len(supply) + len(demand) + 1
+	t := tree{
+		rows: int32(len(supply)), root: int32(count - 1), nodes: make([]node, count),
+		next: make([]int32, count), previous: make([]int32, count),
+		last: make([]int32, count), arc: make([]int32, count), potential: make([]float64, count),
+	}
+	for k := range t.root {
+		t.nodes[k] = node{parent: t.root, size: 1}
+		if k < t.rows {
+			t.nodes[k].flow = supply[k]
+		} else {
+			t.nodes[k].flow = demand[k-t.rows]
+		}
+		t.last[k], t.arc[k] = k, k
+		t.link(k, k+1)
+	}
+	t.link(t.root, 0)
+	t.nodes[t.root], t.last[t.root] = node{parent: -1, size: int32(count)}, t.root-1
+	return t
+}
+
+func (t *tree) link(first, second int32) { t.next[first], t.previous[second] = second, first }
+
+// pivot brings in an arc with a negative reduced cost.
+func (t *tree) pivot(arc, from, to int32, reduced float64) {
+	const unbounded = 1<<63 - 1
+	nodes, rows := t.nodes, t.rows
+	// Flow goes down from the apex to `from`, over the arc, and up again. Of the
+	// arcs that run empty, the last on that way leaves.
+	var fromLeaves, toLeaves int32
+	fromRoom, toRoom := int64(unbounded), int64(unbounded)
+	apex, other := from, to
+	for apex != other {
+		if a, b := &nodes[apex], &nodes[other]; a.size < b.size {
+			if a.flow < fromRoom && apex < rows {
+				fromRoom, fromLeaves = a.flow, apex
+			}
+			apex = a.parent
+		} else {
+			if b.flow <= toRoom && other >= rows {
+				toRoom, toLeaves = b.flow, other
+			}
+			other = b.parent
+		}
+	}
+	flow, leaves, inside, outside, shift := toRoom, toLeaves, to, from, -reduced
+	change := flow // of a row's arc on the side that is cut off
+	if fromRoom < toRoom {
+		flow, leaves, inside, outside, shift = fromRoom, fromLeaves, from, to, reduced
+		change = -flow
+	}
+	size := nodes[leaves].size
+	t.adjust(inside, nodes[leaves].parent, change, 0)
+	t.adjust(nodes[leaves].parent, apex, change, -size)
+	t.adjust(outside, apex, -change, size)
+	t.rehang(leaves, inside, outside, arc, flow)
+	t.shiftPotentials(inside, shift)
+}
+
+// adjust changes the flows and the sizes from start up to, but not including, end.
+func (t *tree) adjust(start, end int32, rowChange int64, sizeChange int32) {
+	nodes, rows := t.nodes, t.rows
+	for k := start; k != end; k = nodes[k].parent {
+		change := rowChange
+		if k >= rows {
+			change = -rowChange
+		}
+		nodes[k].flow += change
+		nodes[k].size += sizeChange
+	}
+}
+
+// rehang cuts off the subtree of top, makes inside its root, and hangs that from
+// outside by the given arc.
+func (t *tree) rehang(top, inside, outside, arc int32, flow int64) {
+	nodes := t.nodes
+	stem := t.stem[:0]
+	for k := inside; ; k = nodes[k].parent {
+		stem = append(stem, stemNode{k, t.previous[k], t.last[k], t.next[t.last[k]]})
+		if k == top {
+			break
+		}
+	}
+	t.stem = stem
+
+	cut := stem[len(stem)-1]
+	t.link(cut.before, cut.after)
+	for k := nodes[top].parent; k >= 0 && t.last[k] == cut.last; k = nodes[k].parent {
+		t.last[k] = cut.before
+	}
+
+	// Each stem node follows its former child, with what stood before and behind that.
+	end := stem[0].last
+	for k := 1; k < len(stem); k++ {
+		child, current := stem[k-1], stem[k]
+		t.link(end, current.node)
+		end = child.before
+		if current.last != child.last {
+			t.link(end, child.after)
+			end = current.last
+		}
+	}
+	t.link(end, t.next[outside])
+	t.link(outside, inside)
+	for k := outside; k >= 0 && t.last[k] == outside; k = nodes[k].parent {
+		t.last[k] = end
+	}
+
+	total, parent, below := nodes[top].size, outside, int32(0)
+	for _, s := range stem {
+		old, oldArc := nodes[s.node], t.arc[s.node]
+		nodes[s.node], t.arc[s.node], t.last[s.node] = node{parent, total - below, flow}, arc, end
+		parent, below, flow, arc = s.node, old.size, old.flow, oldArc
+	}
+}
+
+// shiftPotentials adds shift to a subtree, or takes it from the rest if that is
+// smaller. It walks from both ends, since each step waits for the one before.
+func (t *tree) shiftPotentials(top int32, shift float64) {
+	next, previous, potential := t.next, t.previous, t.potential
+	front, back, count := top, t.last[top], t.nodes[top].size
+	if rest := t.root + 1 - count; rest < count {
+		front, back, count, shift = next[back], previous[front], rest, -shift
+	}
+	Touched += int(count)
+	for ; count > 1; count -= 2 {
+		potential[front] += shift
+		potential[back] += shift
+		front, back = next[front], previous[back]
+	}
+	if count == 1 {
+		potential[front] += shift
+	}
+}
+
+var Touched int

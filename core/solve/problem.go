@@ -1,0 +1,159 @@
+// Package solve finds transport plans: exact, entropic, partial, unbalanced and
+// Laplacian-regularised. The arguments describe the problem and the package
+// chooses the algorithm. A result never depends on the number of threads.
+package solve
+
+import (
+	"cmp"
+	"math"
+
+	"reshapeot/internal/core/array"
+	"reshapeot/internal/core/cost"
+	"reshapeot/internal/core/metric"
+	"reshapeot/internal/core/plan"
+	"reshapeot/internal/core/work"
+)
+
+// Problem is reshapeot_problem, which the C header documents field by field. NaN
+// is "not given", so start from Defaults.
+type Problem struct {
+	Cost   array.Matrix
+	X, Y   array.Matrix
+	Metric *metric.Metric
+	A, B   []float64
+
+	Reg, Mass                float64
+	UnbalancedA, UnbalancedB float64
+
+	Laplace, LaplaceAlpha float64
+	LaplaceNeighbors      int
+	LaplaceMode           LaplaceMode
+
+	ScaleCost      bool
+	StartU, StartV []float64
+	MaxIter        int64
+	Tol            float64
+}
+
+// LaplaceMode is what neighbours should have in common. The values are the C ABI's.
+type LaplaceMode int
+
+const (
+	LaplacePosition LaplaceMode = iota
+	LaplaceDisplacement
+)
+
+// Defaults is an exact problem without data.
+func Defaults() Problem {
+	unset := math.NaN()
+	return Problem{
+		Reg: unset, Mass: unset, UnbalancedA: unset, UnbalancedB: unset, Tol: unset,
+		Laplace: unset, LaplaceAlpha: 0.5, LaplaceNeighbors: 3,
+	}
+}
+
+// Status says why a solver stopped.
+type Status string
+
+const (
+	Converged Status = "converged"
+	MaxIter   Status = "max_iter"
+	// Stalled means that rounding allows no more progress.
+	Stalled Status = "stalled"
+)
+
+// Result is a solution. Values and potentials are in units of the scaled cost.
+type Result struct {
+	// Plan is a *plan.Sparse or, for the entropic solver, a *plan.Gibbs. The latter
+	// reads the problem's cost matrix or points whenever it is visited.
+	Plan               plan.Plan
+	Solver             string
+	Status             Status
+	Value, ValueLinear float64
+	U, V               []float64
+	MarginalError      float64
+	Iterations         int64
+	CostScale          float64
+}
+
+func given(option float64) bool { return !math.IsNaN(option) }
+
+func (p *Problem) entropic() bool   { return p.Reg > 0 }
+func (p *Problem) partial() bool    { return given(p.Mass) }
+func (p *Problem) unbalanced() bool { return given(p.UnbalancedA) || given(p.UnbalancedB) }
+func (p *Problem) laplacian() bool  { return given(p.Laplace) }
+
+// Source checks the problem's cost, and reads nothing but Cost, X, Y and Metric.
+func (p *Problem) Source(ctl *work.Control) (cost.Source, error) {
+	source, _, err := p.surveyedSource(ctl)
+	return source, err
+}
+
+// surveyedSource also gives the extent of a matrix, which its check finds anyway.
+func (p *Problem) surveyedSource(ctl *work.Control) (cost.Source, *cost.Extent, error) {
+	switch {
+	case p.Cost.Given() && p.Metric != nil:
+		return nil, nil, work.Invalidf("a cost matrix and a metric were both given; give one")
+	case p.Cost.Given():
+		source, extent, err := cost.FromMatrix(ctl, "C", p.Cost)
+		return source, &extent, err
+	case !p.X.Given() && !p.Y.Given():
+		return nil, nil, work.Invalidf("the problem is empty: it has neither a cost matrix C nor points X and Y")
+	}
+	source, err := p.Metric.Source(ctl, p.X, p.Y)
+	return source, nil, err
+}
+
+func (p *Problem) checkOptions() error {
+	return cmp.Or(p.checkRanges(), p.checkCombination())
+}
+
+func (p *Problem) checkRanges() error {
+	for _, option := range []struct {
+		name  string
+		value float64
+	}{{"reg", p.Reg}, {"mass", p.Mass}, {"laplace", p.Laplace}, {"tol", p.Tol}, {"max_iter", float64(p.MaxIter)}} {
+		if option.value < 0 || math.IsInf(option.value, 0) {
+			return work.Invalidf("%s is %v; it must be finite and not negative", option.name, option.value)
+		}
+	}
+	switch {
+	case p.unbalanced() && !(p.UnbalancedA > 0 && p.UnbalancedB > 0):
+		return work.Invalidf("unbalanced is (%v, %v); it needs a positive weight for each side", p.UnbalancedA, p.UnbalancedB)
+	case !(p.LaplaceAlpha >= 0 && p.LaplaceAlpha <= 1):
+		return work.Invalidf("laplace_alpha is %v; it must be from 0 to 1", p.LaplaceAlpha)
+	case p.LaplaceNeighbors < 1:
+		return work.Invalidf("laplace_neighbors is %d; it must be at least 1", p.LaplaceNeighbors)
+	case p.LaplaceMode != LaplacePosition && p.LaplaceMode != LaplaceDisplacement:
+		return work.Invalidf("laplace_mode %d is unknown", p.LaplaceMode)
+	}
+	return nil
+}
+
+func (p *Problem) checkCombination() error {
+	usual := Defaults()
+	for _, rule := range []struct {
+		broken  bool
+		message string
+	}{
+		{p.partial() && p.unbalanced(), "mass together with unbalanced is not offered; choose one"},
+		{p.laplacian() && p.entropic(), "laplace together with reg is not offered"},
+		{p.laplacian() && p.partial(), "laplace together with mass is not offered"},
+		{p.laplacian() && p.unbalanced(), "laplace together with unbalanced is not offered"},
+		{p.unbalanced() && !p.entropic(), "unbalanced without reg is not offered; give a positive reg, or use mass for exact partial transport"},
+		{p.entropic() && p.Mass == 0, "mass is 0; together with reg it must be positive"},
+		{p.laplacian() && !(p.X.Given() && p.Y.Given()), "laplace needs the points X and Y for its neighbour graphs"},
+		{!p.laplacian() && p.Cost.Given() && (p.X.Given() || p.Y.Given()), "a cost matrix C and points X, Y were both given; only laplace uses both"},
+		{
+			!p.laplacian() && (p.LaplaceAlpha != usual.LaplaceAlpha || p.LaplaceNeighbors != usual.LaplaceNeighbors || p.LaplaceMode != usual.LaplaceMode),
+			"laplace_alpha, laplace_neighbors and laplace_mode need laplace",
+		},
+		{given(p.Tol) && !p.entropic() && !p.laplacian(), "tol was given, but the exact solver has no tolerance; it goes with reg or laplace"},
+		{(p.StartU == nil) != (p.StartV == nil), "a warm start needs both potentials, u and v"},
+	} {
+		if rule.broken {
+			return work.Invalidf("%s", rule.message)
+		}
+	}
+	return nil
+}

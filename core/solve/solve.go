@@ -1,0 +1,192 @@
+package solve
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"sync/atomic"
+
+	"reshapeot/internal/core/array"
+	"reshapeot/internal/core/cost"
+	"reshapeot/internal/core/internal/vec"
+	"reshapeot/internal/core/plan"
+	"reshapeot/internal/core/work"
+)
+
+// Totals this close count as equal. Single-precision weights are well within it.
+const totalTolerance = 1e-5
+
+// task is a checked problem, in the units of the unscaled cost.
+type task struct {
+	Problem
+	source cost.Source
+	// forbidden tells whether the cost has +Inf entries.
+	forbidden bool
+	// rows and cols are the points with a positive weight.
+	rows, cols []int
+}
+
+// Solve checks the problem and solves it.
+func Solve(ctl *work.Control, p Problem) (*Result, error) {
+	if err := p.checkOptions(); err != nil {
+		return nil, err
+	}
+	source, extent, err := p.surveyedSource(ctl)
+	if err != nil {
+		return nil, err
+	}
+	t := &task{Problem: p, source: source, forbidden: extent != nil && extent.Forbidden}
+	if err := cmp.Or(t.prepareWeights(), t.checkStart()); err != nil {
+		return nil, err
+	}
+	scale := 1.0
+	if p.ScaleCost {
+		scale = costScale(ctl, source, extent)
+		t.unscale(scale)
+	}
+
+	solver := t.solveExact
+	if t.entropic() {
+		solver = t.solveEntropic
+	} else if t.laplacian() {
+		solver = t.solveLaplace
+	}
+	result, err := solver(ctl)
+	if err != nil {
+		return nil, err
+	}
+	result.rescale(scale)
+	return result, nil
+}
+
+// Many solves each problem on its own; one that fails has an error and no result.
+// Only cancelling ends the batch.
+func Many(ctl *work.Control, problems []Problem) ([]*Result, []error) {
+	results, errs := make([]*Result, len(problems)), make([]error, len(problems))
+	var done atomic.Int64
+	ctl.For(len(problems), func(_, k int) {
+		errs[k] = work.Run(func() (err error) {
+			results[k], err = Solve(ctl.Sub(ctl.Threads()/len(problems)), problems[k])
+			return err
+		})
+		count := done.Add(1)
+		ctl.Report("batch", count, float64(count)/float64(len(problems)))
+	})
+	return results, errs
+}
+
+func (t *task) prepareWeights() error {
+	n, m := t.source.Dims()
+	rowOwner, colOwner := t.X.Describe("X"), t.Y.Describe("Y")
+	if t.Cost.Given() {
+		rowOwner, colOwner = t.Cost.Describe("C"), t.Cost.Describe("C")
+	}
+	a, errA := array.Weights("a", t.A, rowOwner, n)
+	b, errB := array.Weights("b", t.B, colOwner, m)
+	if err := cmp.Or(errA, errB); err != nil {
+		return err
+	}
+	// The plan may keep the weights, so they must not be the caller's.
+	t.A, t.B = slices.Clone(a), slices.Clone(b)
+	totalA, totalB := array.Sum(a), array.Sum(b)
+	lesser := min(totalA, totalB)
+	switch {
+	case t.partial() && t.Mass > lesser*(1+totalTolerance):
+		return work.Errorf(work.Infeasible, "mass is %v, but a sums to %v and b to %v; it cannot exceed either", t.Mass, totalA, totalB)
+	case t.partial():
+		vec.Scale(t.A, max(1, t.Mass/totalA))
+		vec.Scale(t.B, max(1, t.Mass/totalB))
+	case t.unbalanced() && !math.IsInf(min(t.UnbalancedA, t.UnbalancedB), 1):
+		// The totals are free to differ.
+	case math.Abs(totalA-totalB) > totalTolerance*lesser:
+		return work.Invalidf("a sums to %.9g but b sums to %.9g; make the totals equal, or give mass= (partial) or unbalanced=", totalA, totalB)
+	default:
+		t.UnbalancedA, t.UnbalancedB = math.NaN(), math.NaN()
+		vec.Scale(t.B, totalA/totalB)
+	}
+	t.rows, t.cols = positive(t.A), positive(t.B)
+	return nil
+}
+
+func positive(weights []float64) []int {
+	return slices.DeleteFunc(array.Range(len(weights)), func(k int) bool { return weights[k] == 0 })
+}
+
+func (t *task) checkStart() error {
+	if n, m := t.source.Dims(); t.StartU != nil && (len(t.StartU) != n || len(t.StartV) != m) {
+		return work.Invalidf("potentials_init has lengths %d and %d but the problem has shape (%d, %d)", len(t.StartU), len(t.StartV), n, m)
+	}
+	if err := cmp.Or(array.CheckFinite("potentials_init u", t.StartU), array.CheckFinite("potentials_init v", t.StartV)); err != nil {
+		return err
+	}
+	if t.StartV != nil && max(-slices.Min(t.StartV), slices.Max(t.StartV)) > 1e300 {
+		return work.Invalidf("potentials_init has entries beyond ±1e300")
+	}
+	return nil
+}
+
+// support is the cost between the points with a positive weight.
+func (t *task) support() cost.Source {
+	if len(t.rows) == len(t.A) && len(t.cols) == len(t.B) {
+		return t.source
+	}
+	return t.source.Pick(t.rows, t.cols)
+}
+
+func costScale(ctl *work.Control, source cost.Source, extent *cost.Extent) float64 {
+	if extent == nil {
+		surveyed := cost.Survey(ctl, source)
+		extent = &surveyed
+	}
+	if scale := max(-extent.Lowest, extent.Highest); scale > 0 {
+		return scale
+	}
+	return 1
+}
+
+// unscale multiplies the options by scale, which is as good as dividing the cost.
+func (t *task) unscale(scale float64) {
+	for _, option := range []*float64{&t.Reg, &t.UnbalancedA, &t.UnbalancedB, &t.Laplace} {
+		*option *= scale
+	}
+	t.StartU, t.StartV = slices.Clone(t.StartU), slices.Clone(t.StartV)
+	vec.Scale(t.StartU, scale)
+	vec.Scale(t.StartV, scale)
+}
+
+// rescale puts a result into the units of the scaled cost.
+func (r *Result) rescale(scale float64) {
+	r.CostScale, r.Value, r.ValueLinear = scale, r.Value/scale, r.ValueLinear/scale
+	vec.Scale(r.U, 1/scale)
+	vec.Scale(r.V, 1/scale)
+	if gibbs, ok := r.Plan.(*plan.Gibbs); ok {
+		// It shares the potentials.
+		gibbs.Reg, gibbs.CostScale = gibbs.Reg/scale, scale
+	}
+}
+
+// completePotentials gives the listed points the largest potentials that are
+// feasible, and returns the partner at which each is tight, or -1 if there is none.
+func completePotentials(ctl *work.Control, source cost.Source, u, v []float64, rows, cols []int) (rowPartners, colPartners []int) {
+	store := func(potentials []float64, points []int, least []float64, partners []int) {
+		for k, point := range points {
+			if potentials[point] = least[k]; math.IsInf(least[k], 1) {
+				potentials[point], partners[k] = 0, -1
+			}
+		}
+	}
+	if len(cols) > 0 {
+		for _, i := range rows {
+			u[i] = math.Inf(-1)
+		}
+		var least []float64
+		least, colPartners = cost.CheapestByColumn(ctl, source.Pick(array.Range(len(u)), cols), u)
+		store(v, cols, least, colPartners)
+	}
+	if len(rows) > 0 {
+		var least []float64
+		least, rowPartners = cost.Cheapest(ctl, source.Pick(rows, array.Range(len(v))), v)
+		store(u, rows, least, rowPartners)
+	}
+	return rowPartners, colPartners
+}
