@@ -2,10 +2,11 @@ package arrayfile
 
 import (
 	"archive/zip"
-	"crypto/rand"
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 
@@ -54,7 +55,7 @@ func replace(path string, fill func(io.Writer) error) error {
 		}
 	}
 	folder, _ := filepath.Split(path)
-	draft, err := os.OpenFile(folder+".reshapeot-"+rand.Text(), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	draft, err := os.OpenFile(fmt.Sprintf("%s.reshapeot-%016x", folder, rand.Uint64()), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
 		return err
 	}

@@ -4,7 +4,6 @@ import (
 	"archive/zip"
 	"bytes"
 	"io"
-	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -31,7 +30,6 @@ const Any = -1
 type Archive struct {
 	ctl     *work.Control
 	members map[string]*zip.File
-	asked   map[string]bool
 	err     error
 }
 
@@ -51,11 +49,11 @@ func OpenArchive(ctl *work.Control, file io.ReaderAt, size int64) (*Archive, err
 	}
 	rationed.left = math.MaxInt64
 
-	archive := &Archive{ctl: ctl, members: map[string]*zip.File{}, asked: map[string]bool{}}
+	archive := &Archive{ctl: ctl, members: map[string]*zip.File{}}
 	var unpacked float64
 	for _, member := range directory.File {
 		name := strings.TrimSuffix(member.Name, ".npy")
-		if archive.Has(name) {
+		if archive.has(name) {
 			return nil, work.Errorf(work.Format, "the archive holds %.80q twice", name)
 		}
 		archive.members[name] = member
@@ -86,13 +84,7 @@ func (r *rationedReader) ReadAt(into []byte, offset int64) (int, error) {
 // Err is the first failure.
 func (a *Archive) Err() error { return a.err }
 
-// Has tells whether there is an array of that name.
-func (a *Archive) Has(name string) bool { return a.members[name] != nil }
-
-// Unread lists the arrays that nobody has asked for.
-func (a *Archive) Unread() []string {
-	return slices.DeleteFunc(slices.Sorted(maps.Keys(a.members)), func(name string) bool { return a.asked[name] })
-}
+func (a *Archive) has(name string) bool { return a.members[name] != nil }
 
 // Numbers reads an array of the given shape, row-major.
 func (a *Archive) Numbers(name string, shape ...int) (numbers Array) {
@@ -139,8 +131,7 @@ func (a *Archive) read(name string, shape []int, readData func(io.Reader, header
 	if a.err != nil {
 		return
 	}
-	a.asked[name] = true
-	if !a.Has(name) {
+	if !a.has(name) {
 		a.err = work.Errorf(work.Format, "array %q is missing", name)
 	} else if err := readMember(a.members[name], shape, readData); err != nil {
 		a.err = work.Errorf(work.AsError(err).Kind, "array %q: %v", name, err)

@@ -1,0 +1,230 @@
+package metric
+
+import (
+	"archive/zip"
+	"bytes"
+	"io"
+	"math"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"reshapeot/internal/core/array"
+	"reshapeot/internal/core/arrayfile"
+	"reshapeot/internal/core/work"
+)
+
+var fixtures = []string{"linear", "rbf", "polynomial", "drift"}
+
+func fixture(t testing.TB, name string) []byte {
+	t.Helper()
+	data, err := os.ReadFile(filepath.Join("testdata", "version1_"+name+".npz"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return data
+}
+
+func decodeBytes(data []byte) (*Metric, error) {
+	return Decode(work.NewControl(1), bytes.NewReader(data), int64(len(data)))
+}
+
+func encodeBytes(t testing.TB, m *Metric) []byte {
+	t.Helper()
+	var file bytes.Buffer
+	if err := m.Encode(work.NewControl(1), &file); err != nil {
+		t.Fatal(err)
+	}
+	return file.Bytes()
+}
+
+// probeCosts are the costs between points that depend on nothing but their number of features.
+func probeCosts(m *Metric) (costs []float64, err error) {
+	points, out := array.New(5, m.Features), array.New(2, 3)
+	for k := range points.Data {
+		points.Data[k] = math.Sin(float64(k * k))
+	}
+	return out.Data, work.Run(func() error { return m.Cost(work.NewControl(1), points.Slice(0, 2), points.Slice(2, 5), out) })
+}
+
+func wantFormatError(t *testing.T, err error, words string) {
+	t.Helper()
+	if err == nil || work.AsError(err).Kind != work.Format || !strings.Contains(err.Error(), words) {
+		t.Errorf("got %v, want a format error with %q", err, words)
+	}
+}
+
+// The files and their costs must never be written again: they stand for what users have saved.
+func TestVersion1FilesGiveTheirCosts(t *testing.T) {
+	ctl := work.NewControl(1)
+	for _, name := range fixtures {
+		m, err := Load(ctl, filepath.Join("testdata", "version1_"+name+".npz"))
+		if err != nil {
+			t.Fatal(err)
+		}
+		want, err := arrayfile.ReadNPY(ctl, filepath.Join("testdata", "version1_"+name+"_costs.npy"))
+		if err != nil {
+			t.Fatal(err)
+		}
+		got, err := probeCosts(m)
+		if err != nil || !slices.EqualFunc(got, want.Data, func(a, b float64) bool { return math.Abs(a-b) < 1e-9*b }) {
+			t.Errorf("%s: got %v, %v; want %v", name, got, err, want.Data)
+		}
+		if name == "linear" && !slices.Equal(m.FeatureNames, []string{"höhe", "x", "温度"}) {
+			t.Errorf("the names are %q", m.FeatureNames)
+		}
+	}
+}
+
+func TestEveryFitSurvivesSaving(t *testing.T) {
+	random, ctl := rand.New(rand.NewPCG(3, 4)), work.NewControl(1)
+	for round := range 300 {
+		pairs, features, o := random.IntN(12), 1+random.IntN(20), Defaults()
+		o.Kernel, o.Alpha = Kind(round%3), []float64{0, 1, 1e4}[random.IntN(3)]
+		if o.Kernel != Linear {
+			o.MaxRank = random.IntN(6)
+		}
+		g := Guidance{Source: array.New(pairs, features), Target: array.New(pairs, features)}
+		for k := range g.Source.Data {
+			// Features of very different sizes, so that some eigenvalues are barely above rounding.
+			scale := math.Pow(10, -float64(k%features*(round%4)))
+			g.Source.Data[k], g.Target.Data[k] = scale*random.NormFloat64(), scale*random.NormFloat64()
+		}
+		m, err := Fit(ctl, g, o)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if round%5 == 0 {
+			m.Drift = &Drift{Offset: slices.Repeat([]float64{0.5}, features)}
+		}
+		saved := encodeBytes(t, m)
+		loaded, err := decodeBytes(saved)
+		if err != nil {
+			t.Fatalf("round %d: %v", round, err)
+		}
+		want, _ := probeCosts(m)
+		if got, err := probeCosts(loaded); err != nil || !slices.Equal(got, want) || !bytes.Equal(encodeBytes(t, loaded), saved) {
+			t.Fatalf("round %d: the metric changed (%v)", round, err)
+		}
+	}
+}
+
+func TestDamagedMetricIsRefusedOrUnchanged(t *testing.T) {
+	whole := fixture(t, "drift")
+	for place := 0; place < len(whole); place += 3 {
+		damaged := slices.Clone(whole)
+		damaged[place] ^= 0x11
+		if m, err := decodeBytes(damaged); err != nil {
+			wantFormatError(t, err, "")
+		} else if original, _ := decodeBytes(whole); !bytes.Equal(encodeBytes(t, m), encodeBytes(t, original)) {
+			t.Errorf("damage at byte %d changed the metric", place)
+		}
+	}
+}
+
+func unzip(t testing.TB, file []byte) (names []string, contents [][]byte) {
+	t.Helper()
+	archive, err := zip.NewReader(bytes.NewReader(file), int64(len(file)))
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, member := range archive.File {
+		r, _ := member.Open()
+		content, _ := io.ReadAll(r)
+		names, contents = append(names, member.Name), append(contents, content)
+	}
+	return names, contents
+}
+
+// withArray replaces one array and keeps the checksums right.
+func withArray(t testing.TB, file []byte, name string, content []byte) []byte {
+	var changed bytes.Buffer
+	archive := zip.NewWriter(&changed)
+	names, contents := unzip(t, file)
+	for k := range names {
+		if names[k] == name {
+			contents[k] = content
+		}
+		w, _ := archive.CreateHeader(&zip.FileHeader{Name: names[k]})
+		_, _ = w.Write(contents[k])
+	}
+	_ = archive.Close()
+	return changed.Bytes()
+}
+
+func TestImpossibleMetricsNameTheCause(t *testing.T) {
+	numbers := func(name string, dimensions, rows int, values ...float64) arrayfile.Member {
+		return arrayfile.NumbersMember(name, arrayfile.Array{Matrix: array.Matrix{Data: values, Rows: rows, Cols: len(values) / rows}, Dimensions: dimensions})
+	}
+	for _, c := range []struct {
+		fixture string
+		member  arrayfile.Member
+		words   string
+	}{
+		{"linear", arrayfile.CountMember("format_version", 2), "newer than this library"},
+		{"linear", arrayfile.TextMember("format_version", "1"), "not a saved metric"},
+		{"linear", arrayfile.TextMember("kernel", "cosine"), `unknown kernel "cosine"`},
+		{"linear", arrayfile.TextMember("kernel", "rbf"), `"step_from" is missing`},
+		{"linear", arrayfile.CountMember("features", 1<<40), `"center": its shape is (3,)`},
+		{"linear", arrayfile.CountMember("pairs", -1), "whole number"},
+		{"linear", arrayfile.CountMember("has_drift", 1), "drift_inputs"},
+		{"linear", arrayfile.TextsMember("feature_names", []string{"a"}), "1 feature names"},
+		{"linear", numbers("eta", 0, 1, math.NaN()), "eta is NaN"},
+		{"linear", numbers("eigenvalues", 1, 2, 1, 2), "falling"},
+		{"linear", numbers("directions", 2, 2, 1, 0, 0, 1, 0, 0), "orthonormal"},
+		{"linear", numbers("center", 1, 3, 0, math.Inf(1), 0), "center"},
+		{"rbf", numbers("gamma", 0, 1, 0), "do not suit"},
+		{"rbf", numbers("projection", 2, 1, 1), "projection"},
+		{"polynomial", arrayfile.CountMember("degree", 1<<30), "do not suit"},
+		{"drift", numbers("drift_gamma", 0, 1, -1), "drift_gamma"},
+	} {
+		var single bytes.Buffer
+		if err := arrayfile.WriteArchive(work.NewControl(1), &single, []arrayfile.Member{c.member}); err != nil {
+			t.Fatal(err)
+		}
+		names, contents := unzip(t, single.Bytes())
+		_, err := decodeBytes(withArray(t, fixture(t, c.fixture), names[0], contents[0]))
+		wantFormatError(t, err, c.words)
+	}
+}
+
+// checkUntrusted holds that a file is refused, or else gives a metric that is safe to use.
+func checkUntrusted(t *testing.T, data []byte) {
+	m, err := decodeBytes(data)
+	if err != nil {
+		wantFormatError(t, err, "")
+		return
+	}
+	if m.Features > 1000 {
+		return
+	}
+	costs, err := probeCosts(m)
+	if err != nil && work.AsError(err).Kind != work.Invalid || err == nil && !(slices.Min(costs) >= 0) {
+		t.Errorf("the metric gives %v, %v", costs, err)
+	}
+}
+
+func FuzzDecode(f *testing.F) {
+	for _, name := range fixtures {
+		f.Add(fixture(f, name))
+	}
+	f.Fuzz(checkUntrusted)
+}
+
+// FuzzOneArray gets past the checksums, which stop nearly all that FuzzDecode tries.
+func FuzzOneArray(f *testing.F) {
+	var files [][]byte
+	for k, name := range fixtures {
+		files = append(files, fixture(f, name))
+		names, contents := unzip(f, files[k])
+		for n := range names {
+			f.Add(uint8(k), names[n], contents[n])
+		}
+	}
+	f.Fuzz(func(t *testing.T, file uint8, name string, content []byte) {
+		checkUntrusted(t, withArray(t, files[int(file)%len(files)], name, content))
+	})
+}

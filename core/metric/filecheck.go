@@ -1,0 +1,87 @@
+package metric
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"reshapeot/internal/core/array"
+	"reshapeot/internal/core/internal/vec"
+)
+
+// checkLoaded holds a metric from a file, whose shapes already agree, to what Fit
+// guarantees and the rest of the package relies on.
+func (m *Metric) checkLoaded() error {
+	switch {
+	case m.Features == 0:
+		return fmt.Errorf("features is 0")
+	case m.FeatureNames != nil && len(m.FeatureNames) != m.Features:
+		return fmt.Errorf("there are %d feature names but %d features", len(m.FeatureNames), m.Features)
+	case slices.ContainsFunc(m.FeatureNames, func(name string) bool { return strings.Contains(name, "\x00") }):
+		return fmt.Errorf("a feature name holds a zero character")
+	case m.Directions.Rows > m.Features || m.Projection.Rows > m.From.Rows:
+		return fmt.Errorf("the rank, %d, is too large", m.Rank())
+	}
+	return cmp.Or(
+		checkSetting("alpha", m.Alpha), checkSetting("eta", m.Eta), checkSetting("error_bound", m.ErrorBound),
+		m.Kernel.checkLoaded(), m.checkSpectrum(), m.Drift.checkLoaded(),
+		array.CheckCoordinates("center", asRow(m.Center)), array.CheckCoordinates("projection", m.Projection),
+		array.CheckCoordinates("step_from", m.From), array.CheckCoordinates("step_to", m.To),
+	)
+}
+
+func asRow(values []float64) array.Matrix {
+	return array.Matrix{Data: values, Rows: 1, Cols: len(values)}
+}
+
+func checkSetting(name string, value float64) error {
+	if !(value >= 0 && value <= math.MaxFloat64) {
+		return fmt.Errorf("%s is %v; it must be finite and not negative", name, value)
+	}
+	return nil
+}
+
+func (k Kernel) checkLoaded() error {
+	polynomial := k.Kind == Polynomial
+	if (k.Gamma != 0) != (polynomial || k.Kind == RBF) || (k.Degree != 0) != polynomial || k.Degree > MaxDegree || k.Coef0 != 0 && !polynomial {
+		return fmt.Errorf("gamma = %v, degree = %d and coef0 = %v do not suit the %s kernel", k.Gamma, k.Degree, k.Coef0, k.Kind)
+	}
+	return cmp.Or(checkSetting("gamma", k.Gamma), checkSetting("coef0", k.Coef0))
+}
+
+func (m *Metric) checkSpectrum() error {
+	previous := math.MaxFloat64
+	for _, value := range m.Eigenvalues {
+		if !(value > 0 && value <= previous) {
+			return fmt.Errorf("the eigenvalues must be finite, positive and falling, and %v is not", value)
+		}
+		previous = value
+	}
+	// D Dᵀ = I is tried on one irregular vector, which costs no more than reading D.
+	probe, spread := make([]float64, m.Directions.Rows), make([]float64, m.Directions.Cols)
+	for k := range probe {
+		probe[k] = 2 + math.Sin(float64(k))
+		vec.Axpy(spread, probe[k], m.Directions.Row(k))
+	}
+	for k, wanted := range probe {
+		if !(math.Abs(vec.Dot(m.Directions.Row(k), spread)-wanted) < 1e-4) {
+			return fmt.Errorf("the directions are not orthonormal")
+		}
+	}
+	return nil
+}
+
+func (d *Drift) checkLoaded() error {
+	if d == nil {
+		return nil
+	}
+	if d.Anchors.Rows > 0 && d.Gamma == 0 {
+		return fmt.Errorf("drift_gamma is 0 although the drift has anchors")
+	}
+	return cmp.Or(checkSetting("drift_gamma", d.Gamma),
+		array.CheckCoordinates("drift_offset", asRow(d.Offset)), array.CheckCoordinates("drift_center", asRow(d.Center)),
+		array.CheckCoordinates("drift_inputs", d.Inputs), array.CheckCoordinates("drift_outputs", d.Outputs),
+		array.CheckCoordinates("drift_anchors", d.Anchors), array.CheckCoordinates("drift_weights", d.Weights))
+}
