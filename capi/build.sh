@@ -13,6 +13,7 @@ scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 cp "$root/capi/exports.map" "$scratch"
 link="-Wl,-soname,libreshapeot.so.0 -Wl,--version-script=$scratch/exports.map -Wl,-z,nodelete"
+link="$link -Wl,--wrap=pthread_create" # see startup.c
 
 # Go's cache does not watch headers outside the package, so a checksum stands in.
 header=$(cksum <"$root/include/reshapeot.h" | cut -d ' ' -f 1)

@@ -43,7 +43,7 @@ enum {
     RESHAPEOT_FORMAT = 6,       /* a file is damaged, foreign or too new */
     RESHAPEOT_BAD_HANDLE = 7,   /* null, freed, or of another kind */
     RESHAPEOT_SHORT_BUFFER = 8, /* an output has the wrong shape or is too small */
-    RESHAPEOT_FORKED = 9,       /* called in a forked child of the loading process */
+    RESHAPEOT_FORKED = 9,       /* in a child forked after the library was first used */
     RESHAPEOT_INTERNAL = 10     /* a bug in the library; the process is unharmed */
 };
 

@@ -1,0 +1,22 @@
+// Command capi is the shared library: it implements include/reshapeot.h by
+// checking, converting and calling the core. It holds no mathematics.
+//
+// Every public function is C (api.c), so that it can refuse a forked child
+// (startup.c) and block signals (signals.c) before Go is entered. Long work runs
+// as a job on a goroutine (job.go), while the caller's thread waits for it in
+// slices (bridge.c). Between slices no Go frame is on that thread's stack, and
+// only then do the host's callbacks and signal handlers run.
+//
+// To add a function: declare it in the header, list it in tests/c/symbols.txt,
+// wrap it with RETURN_FROM_GO, and export a Go function that calls startJob.
+//
+// The converters report a bad argument through work.Abort. Structs stay in C
+// memory and are passed by address: the runtime dies if it finds a stray value,
+// such as the (double *)1 of an empty R vector, in a pointer on a Go stack.
+package main
+
+// #cgo CPPFLAGS: -I${SRCDIR}/../include -D_GNU_SOURCE
+// #cgo CFLAGS: -std=gnu11 -Wall
+import "C"
+
+func main() {}

@@ -1,0 +1,88 @@
+package main
+
+// #include "bridge.h"
+import "C"
+
+import (
+	"math"
+	"strings"
+	"unsafe"
+
+	"reshapeot/internal/core/metric"
+)
+
+func metricOf(handle C.uintptr_t) *metric.Metric {
+	return lookUp[*metric.Metric]("metric", uintptr(handle))
+}
+
+// optionalMetric takes NULL for the squared Euclidean distance.
+func optionalMetric(handle uintptr) *metric.Metric {
+	if handle == 0 {
+		return nil
+	}
+	return metricOf(C.uintptr_t(handle))
+}
+
+func infoRecord(m *metric.Metric) *record {
+	ifUsed := func(used bool, value float64) float64 {
+		if used {
+			return value
+		}
+		return math.NaN()
+	}
+	polynomial := m.Kernel.Kind == metric.Polynomial
+	r := new(record).text("kernel", m.Kernel.Kind.String()).
+		integer("features", m.Features).integer("pairs", m.Pairs).integer("rank", m.Rank()).
+		number("gamma", ifUsed(polynomial || m.Kernel.Kind == metric.RBF, m.Kernel.Gamma)).
+		number("degree", ifUsed(polynomial, float64(m.Kernel.Degree))).number("coef0", ifUsed(polynomial, m.Kernel.Coef0)).
+		number("alpha", m.Alpha).number("eta", m.Eta).number("error_bound", m.ErrorBound)
+	if len(m.FeatureNames) > 0 {
+		lengths := make([]int64, len(m.FeatureNames))
+		for k, name := range m.FeatureNames {
+			lengths[k] = int64(len(name))
+		}
+		r.text("feature_names", strings.Join(m.FeatureNames, "")).integers("feature_name_bytes", lengths)
+	}
+	return r
+}
+
+//export goMetricInfo
+func goMetricInfo(b *C.bridge, handle C.uintptr_t, result **C.reshapeot_result) {
+	answer(b, func() {
+		place := (*uintptr)(unsafe.Pointer(need("result", result)))
+		*place = newHandle(infoRecord(metricOf(handle)))
+	})
+}
+
+//export goMetricFree
+func goMetricFree(b *C.bridge, handle C.uintptr_t) {
+	answer(b, func() { release[*metric.Metric]("metric", uintptr(handle)) })
+}
+
+//export goMetricCost
+func goMetricCost(b *C.bridge, handle C.uintptr_t, x, y *C.reshapeot_matrix, out *C.reshapeot_buffer) {
+	startJob(b, func(j *job) error {
+		return optionalMetric(uintptr(handle)).Cost(j.ctl, j.matrix("x", x), j.matrix("y", y), j.output(out))
+	})
+}
+
+//export goMetricTransform
+func goMetricTransform(b *C.bridge, handle C.uintptr_t, points *C.reshapeot_matrix, side C.int32_t, out *C.reshapeot_buffer) {
+	startJob(b, func(j *job) error {
+		return metricOf(handle).Transform(j.ctl, j.matrix("points", points), isTarget(side), j.output(out))
+	})
+}
+
+//export goMetricSigma
+func goMetricSigma(b *C.bridge, handle C.uintptr_t, out *C.reshapeot_buffer) {
+	startJob(b, func(j *job) error { return metricOf(handle).Sigma(j.ctl, j.output(out)) })
+}
+
+//export goMetricSpectrum
+func goMetricSpectrum(b *C.bridge, handle C.uintptr_t, result **C.reshapeot_result) {
+	startJob(b, func(j *job) error {
+		deliver, m := give(j, "result", result), metricOf(handle)
+		deliver(new(record).matrix("directions", m.Directions).vector("eigenvalues", m.Eigenvalues).vector("shrinkage", m.Shrinkage()))
+		return m.NeedLinear("the spectrum")
+	})
+}

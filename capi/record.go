@@ -1,0 +1,158 @@
+package main
+
+// #include "bridge.h"
+import "C"
+
+import (
+	"strings"
+
+	"reshapeot/internal/core/array"
+	"reshapeot/internal/core/plan"
+	"reshapeot/internal/core/work"
+)
+
+// record is a reshapeot_result. It must not point into the caller's memory.
+type record struct {
+	fields []field
+	// The plan of a solve: a *plan.Sparse, or a *plan.Gibbs without its cost.
+	plan plan.Plan
+}
+
+type field struct {
+	name                   string
+	dimensions, rows, cols int
+	values                 any // []float64, []int64 or string
+}
+
+func (r *record) add(name string, dimensions, rows, cols int, values any) *record {
+	r.fields = append(r.fields, field{name, dimensions, rows, cols, values})
+	return r
+}
+
+func (r *record) number(name string, value float64) *record {
+	return r.add(name, 0, 1, 1, []float64{value})
+}
+
+func (r *record) vector(name string, values []float64) *record {
+	return r.add(name, 1, len(values), 1, values)
+}
+
+func (r *record) matrix(name string, m array.Matrix) *record {
+	return r.add(name, 2, m.Rows, m.Cols, m.RowMajor().Data)
+}
+
+func (r *record) integer(name string, value int) *record {
+	return r.add(name, 0, 1, 1, []int64{int64(value)})
+}
+
+func (r *record) integers(name string, values []int64) *record {
+	return r.add(name, 1, len(values), 1, values)
+}
+
+func (r *record) indices(name string, values []int) *record {
+	wide := make([]int64, len(values))
+	for k, value := range values {
+		wide[k] = int64(value)
+	}
+	return r.integers(name, wide)
+}
+
+func (r *record) text(name, value string) *record {
+	return r.add(name, 0, len(value), 1, value)
+}
+
+func findField(result C.uintptr_t, name *C.char) field {
+	r, wanted := lookUp[*record]("result", uintptr(result)), C.GoString(need("name", name))
+	var names []string
+	for _, f := range r.fields {
+		if f.name == wanted {
+			return f
+		}
+		names = append(names, f.name)
+	}
+	panic(work.Invalidf("the result has no field %.60q; it has %s", wanted, strings.Join(names, ", ")))
+}
+
+var typeNames = [...]string{C.RESHAPEOT_DOUBLES: "doubles", C.RESHAPEOT_INTEGERS: "integers", C.RESHAPEOT_TEXT: "text"}
+
+func (f field) typeCode() C.int32_t {
+	switch f.values.(type) {
+	case []float64:
+		return C.RESHAPEOT_DOUBLES
+	case []int64:
+		return C.RESHAPEOT_INTEGERS
+	}
+	return C.RESHAPEOT_TEXT
+}
+
+func (f field) describe() C.reshapeot_field {
+	described := C.reshapeot_field{_type: f.typeCode(), dimensions: C.int32_t(f.dimensions), rows: C.int64_t(f.rows), cols: C.int64_t(f.cols)}
+	copyText(described.name[:], f.name)
+	return described
+}
+
+func valuesOf[T any](f field) T {
+	values, ok := f.values.(T)
+	if !ok {
+		kind := typeNames[f.typeCode()]
+		work.Abort(work.Invalidf("field %q holds %s; read it with reshapeot_result_%s", f.name, kind, kind))
+	}
+	return values
+}
+
+// fill copies values into the caller's buffer, or nothing if they do not all fit.
+func fill[T, Element any](out *Element, capacity C.int64_t, what string, values []T) {
+	room := view[T]("out", &out, capacity)
+	if len(room) < len(values) {
+		work.Abort(work.Errorf(work.ShortBuffer, "out has room for %d elements but %q needs %d", len(room), what, len(values)))
+	}
+	copy(room, values)
+}
+
+//export goResultFields
+func goResultFields(b *C.bridge, result C.uintptr_t, fields *C.reshapeot_field, capacity C.int64_t, count *C.int64_t) {
+	answer(b, func() {
+		r, room := lookUp[*record]("result", uintptr(result)), view[C.reshapeot_field]("fields", &fields, capacity)
+		*need("count", count) = C.int64_t(len(r.fields))
+		for k := range min(len(room), len(r.fields)) {
+			room[k] = r.fields[k].describe()
+		}
+	})
+}
+
+//export goResultField
+func goResultField(b *C.bridge, result C.uintptr_t, name *C.char, out *C.reshapeot_field) {
+	answer(b, func() {
+		described := findField(result, name).describe()
+		*need("field", out) = described
+	})
+}
+
+//export goResultDoubles
+func goResultDoubles(b *C.bridge, result C.uintptr_t, name *C.char, out *C.double, capacity C.int64_t) {
+	answer(b, func() {
+		f := findField(result, name)
+		fill(out, capacity, f.name, valuesOf[[]float64](f))
+	})
+}
+
+//export goResultIntegers
+func goResultIntegers(b *C.bridge, result C.uintptr_t, name *C.char, out *C.int64_t, capacity C.int64_t) {
+	answer(b, func() {
+		f := findField(result, name)
+		fill(out, capacity, f.name, valuesOf[[]int64](f))
+	})
+}
+
+//export goResultText
+func goResultText(b *C.bridge, result C.uintptr_t, name *C.char, out *C.char, capacity C.int64_t) {
+	answer(b, func() {
+		f := findField(result, name)
+		fill(out, capacity, f.name, append([]byte(valuesOf[string](f)), 0))
+	})
+}
+
+//export goResultFree
+func goResultFree(b *C.bridge, result C.uintptr_t) {
+	answer(b, func() { release[*record]("result", uintptr(result)) })
+}
