@@ -1,0 +1,49 @@
+# Linters and tests of the Go code.
+
+STATICCHECK_VERSION := v0.7.0
+FUZZ_TIME ?= 3s
+FUZZ_TARGETS := arrayfile:FuzzNPY arrayfile:FuzzNPZ metric:FuzzDecode metric:FuzzOneArray
+
+# Starts a recipe line that needs Go, which may have to be installed first.
+with_go := go=$$(sh capi/find-go.sh) && PATH=$$(dirname "$$go"):$$PATH &&
+STATICCHECK := build/tools/$(STATICCHECK_VERSION)/staticcheck
+GO_PACKAGES := ./core/... ./capi/...
+
+.PHONY: test-go test-race fuzz lint-go check-arm64 check-generated
+
+test: test-go test-race fuzz
+lint: lint-go check-arm64 check-generated
+
+test-go:
+	$(with_go) go test $(GO_PACKAGES)
+
+# The race detector is slow, so tests shrink their inputs under -short.
+test-race:
+	$(with_go) go test -race -short ./core/...
+
+fuzz:
+	$(with_go) for target in $(FUZZ_TARGETS); do \
+		go test ./core/$${target%:*} -run '^$$' -fuzz "^$${target#*:}$$" -fuzztime $(FUZZ_TIME) -fuzzminimizetime 1x || exit; \
+	done
+
+$(STATICCHECK):
+	$(with_go) GOBIN='$(CURDIR)/$(@D)' go install honnef.co/go/tools/cmd/staticcheck@$(STATICCHECK_VERSION)
+
+# cgo's own C has unused parameters.
+lint-go: $(STATICCHECK)
+	$(with_go) unformatted=$$("$$(go env GOROOT)/bin/gofmt" -l core capi) && \
+		{ [ -z "$$unformatted" ] || { echo "Run gofmt on:" $$unformatted >&2; exit 1; }; }
+	$(with_go) go vet $(GO_PACKAGES) && go vet -C core/internal/vec/gen .
+	$(with_go) $(STATICCHECK) $(GO_PACKAGES)
+	$(with_go) CGO_CFLAGS='$(STRICT) -Wno-unused-parameter' go build -o /dev/null ./capi
+
+# Other processors use the plain-Go twins of the vector routines.
+check-arm64:
+	$(with_go) GOARCH=arm64 go build ./core/... && GOARCH=arm64 go vet ./core/...
+
+# In a copy, so that a check never changes the checkout.
+check-generated:
+	rm -rf build/generated && mkdir -p build/generated/core/internal
+	cp go.mod go.sum build/generated && cp -r core/internal/vec build/generated/core/internal
+	$(with_go) go generate -C build/generated ./core/internal/vec
+	diff -r core/internal/vec build/generated/core/internal/vec

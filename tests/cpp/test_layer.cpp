@@ -1,0 +1,126 @@
+// The C++ layer: ownership, exceptions, and that each wrapper passes the right things.
+#include <cmath>
+#include <cstdlib>
+#include <iostream>
+#include <reshapeot.hpp>
+#include <thread>
+
+namespace rot = reshapeot;
+
+#define CHECK(...) check((__VA_ARGS__), #__VA_ARGS__, __LINE__)
+
+namespace {
+
+void check(bool holds, const char *text, int line) {
+    if (!holds) {
+        std::cerr << __FILE__ << ':' << line << ": not true: " << text << '\n';
+        std::exit(1);
+    }
+}
+
+bool near(double got, double want) { return std::abs(got - want) < 1e-12; }
+
+template <class Exception, class Body>
+Exception thrown_by(Body body) {
+    try {
+        body();
+    } catch (const Exception &exception) {
+        return exception;
+    }
+    throw std::logic_error("nothing was thrown");
+}
+
+// One pair that moved sideways: the cost is dx^2 / 101 + dy^2.
+const rot::Matrix start = {{0, 0}}, end = {{2, 0}};
+const rot::Matrix x = {{0, 0}, {3, 1}}, y = {{0, 1}, {3, 0}};
+
+rot::Problem problem_of(const rot::Matrix &sources, const rot::Matrix &targets, const rot::Metric &metric = {}) {
+    rot::Problem problem;
+    problem.x = sources;
+    problem.y = targets;
+    problem.metric = metric.get();
+    return problem;
+}
+
+void whole_job() {
+    rot::fit_metric(start, end).save("metric.npz");
+    const rot::Metric metric = rot::load_metric("metric.npz");
+    CHECK(metric.info().text("kernel") == "linear" && metric.info().integer("pairs") == 1);
+    CHECK(near(metric.cost(x, y)(0, 1), 9.0 / 101) && near(rot::Metric().cost(x, y)(0, 1), 9));
+    CHECK(near(metric.transform(x)(1, 0) - metric.transform(x)(0, 0), 3 / std::sqrt(101)));
+    CHECK(near(std::abs(metric.spectrum().matrix("directions")(0, 0)), 1));
+
+    const rot::Problem problem = problem_of(x, y, metric);
+    const rot::Result result = rot::solve(problem);
+    CHECK(near(result.number("value"), 9.0 / 101) && result.has("mass") && !result.has("row_scale"));
+    CHECK(result.integers("to") == std::vector<std::int64_t>{1, 0});
+    const rot::Plan plan = rot::plan_of(result, problem);
+    CHECK(rot::dense(plan, 2, 2).values() == std::vector<double>{0, 0.5, 0.5, 0});
+    CHECK(near(rot::transport_error(rot::barycentric_map(plan, x, y), rot::Matrix{{3, 0}, {0, 1}}), 0));
+    rot::write_npy("features.npy", rot::explain(plan, x, y).numbers("features"));
+    CHECK(rot::read_npy("features.npy").values() == std::vector<double>{9, 0});
+}
+
+void batch_keeps_the_good_results() {
+    const std::vector<double> heavy = {1, 1};
+    std::vector<rot::Problem> problems = {problem_of(x, y), problem_of(x, y)};
+    problems[0].a = rot::view(heavy);
+    const std::vector<rot::Result> results = rot::solve_many(problems);
+    CHECK(results[0].integer("error_status") == RESHAPEOT_INVALID && near(results[1].number("value"), 1));
+}
+
+void last_copy_frees_the_handle() {
+    rot::Metric first = rot::fit_metric(start, end), second = first;
+    const reshapeot_metric *handle = first.get();
+    auto ask = [&] { return rot::Result::from({}, reshapeot_metric_info, handle); };
+    first = {};
+    const reshapeot_result *temporary = ask().get();
+    CHECK(reshapeot_result_free(const_cast<reshapeot_result *>(temporary)) == RESHAPEOT_BAD_HANDLE);
+    second = {};
+    CHECK(thrown_by<rot::Error>(ask).status() == RESHAPEOT_BAD_HANDLE);
+}
+
+void failures_are_exceptions() {
+    const auto mismatch = thrown_by<rot::Error>([] { rot::fit_metric(start, y); });
+    CHECK(mismatch.status() == RESHAPEOT_INVALID && std::string(mismatch.what()).find("(2, 2)") != std::string::npos);
+    CHECK(thrown_by<rot::Error>([] { rot::Matrix(1 << 30, 1 << 30); }).status() == RESHAPEOT_NO_MEMORY);
+    CHECK(thrown_by<rot::Error>([] { rot::Matrix{{1, 2}, {3}}; }).status() == RESHAPEOT_INVALID);
+    CHECK(thrown_by<rot::Error>([] { rot::solve(problem_of(x, y)).number("u"); }).status() == RESHAPEOT_SHORT_BUFFER);
+}
+
+struct Mine {
+    int payload;
+};
+
+void callbacks_throw_through_the_library() {
+    rot::Call call;
+    rot::MetricOptions options;
+    options.kernel = RESHAPEOT_KERNEL_CUSTOM;
+    call.kernel = [](const reshapeot_gram &) { throw Mine{7}; };
+    CHECK(thrown_by<Mine>([&] { rot::fit_metric(start, end, options, call); }).payload == 7);
+
+    rot::Matrix many(200000, 8);
+    for (std::int64_t k = 0; k < many.rows() * many.cols(); k++)
+        many(k / 8, k % 8) = std::sin(static_cast<double>(k * k));
+    rot::Problem endless = problem_of(many, many);
+    endless.reg = 0.01;
+    call.progress = [](const reshapeot_progress &) { throw Mine{8}; };
+    CHECK(thrown_by<Mine>([&] { rot::solve(endless, call); }).payload == 8);
+
+    call.progress = [&](const reshapeot_progress &) { std::thread([&] { call.cancel(); }).join(); };
+    CHECK(thrown_by<rot::Error>([&] { rot::solve(endless, call); }).status() == RESHAPEOT_CANCELLED);
+    call.progress = nullptr;
+    call.resume();
+    CHECK(near(rot::solve(problem_of(x, y), call).number("value"), 1));
+}
+
+} // namespace
+
+int main() {
+    whole_job();
+    batch_keeps_the_good_results();
+    last_copy_frees_the_handle();
+    failures_are_exceptions();
+    callbacks_throw_through_the_library();
+    std::cout << "ok C++ layer\n";
+}
