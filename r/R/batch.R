@@ -58,8 +58,15 @@ solve_batch <- function(problems, threads, progress) {
   together <- ready & !alone
 
   args <- lapply(results[together], function(problem) c(problem$geometry, problem$options))
-  solved <- invoke(C_solve_many, args, threads = threads, progress = progress)
-  results[together] <- Map(batch_result, solved, results[together])
+  solved <- tryCatch(
+    invoke(C_solve_many, args, threads = threads, progress = progress),
+    reshapeot_format = function(error) NULL
+  )
+  if (is.null(solved)) {
+    alone <- ready # to find out whose metric is damaged
+  } else {
+    results[together] <- Map(batch_result, solved, results[together])
+  }
   results[alone] <- lapply(results[alone], solve_alone, threads, progress)
   results
 }

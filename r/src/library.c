@@ -4,7 +4,6 @@
 #include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
-#include <signal.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -14,18 +13,6 @@
 library_functions library;
 
 static pid_t loaded_in;
-static sigset_t host_mask;
-
-void hold_signals(void) {
-    sigset_t held;
-    sigemptyset(&held);
-    sigaddset(&held, SIGINT);
-    sigaddset(&held, SIGUSR1);
-    sigaddset(&held, SIGUSR2);
-    pthread_sigmask(SIG_BLOCK, &held, &host_mask);
-}
-
-void release_signals(void) { pthread_sigmask(SIG_SETMASK, &host_mask, NULL); }
 
 static void *open_loaded(const char *path) { return dlopen(path, RTLD_LAZY | RTLD_NOLOAD); }
 
@@ -48,13 +35,8 @@ static int copy_to_memory(const char *path) {
 }
 
 static void *open_file(const char *path, const char **failure) {
-    struct sigaction broken_pipe;
-    sigaction(SIGPIPE, NULL, &broken_pipe);
     void *handle = dlopen(path, RTLD_NOW | RTLD_LOCAL);
     if (!handle) *failure = dlerror();
-    /* R jumps out of its SIGPIPE handler. Called through Go's, it would leave every
-     * signal blocked, Ctrl-C included. */
-    sigaction(SIGPIPE, &broken_pipe, NULL);
     return handle;
 }
 
@@ -81,10 +63,8 @@ static void *open_private_copy(const char *path, const char **failure) {
 const char *load_library(const char *path) {
     if (loaded_in == getpid()) return NULL;
     const char *failure = NULL;
-    hold_signals();
     void *handle = loaded_in || open_loaded(path) ? open_private_copy(path, &failure)
                                                   : open_file(path, &failure);
-    release_signals();
     if (!handle) return failure;
 #define LOOK_UP(name)                                                                              \
     if (!(*(void **)&library.name = dlsym(handle, "reshapeot_" #name))) return dlerror();

@@ -51,10 +51,4 @@ extern library_functions library;
 /* Returns NULL, or why the library cannot be used. Cheap when already loaded. */
 const char *load_library(const char *path);
 
-/* R's handlers for some signals re-arm themselves without SA_ONSTACK, so they
- * would overrun the small stack of a goroutine. Those signals are held back while
- * this thread is in the library, and for good in the threads that Go starts. */
-void hold_signals(void);
-void release_signals(void);
-
 #endif

@@ -1,6 +1,5 @@
 /* One function for each thing that R asks of the library. To add one, write it
- * here and name it in OPERATIONS; R then reaches it as invoke(C_<name>, ...).
- * Arguments are read before CALL, since reading them may raise an R error. */
+ * here and name it in OPERATIONS; R then reaches it as invoke(C_<name>, ...). */
 #include <R_ext/Rdynload.h>
 #include <R_ext/Visibility.h>
 

@@ -22,7 +22,6 @@ static void raise_error(reshapeot_status status, const char *message) {
 }
 
 void finish_call(scope *s, reshapeot_status status) {
-    release_signals();
     if (s->jumping) R_ContinueUnwind(s->jump);
     if (status != RESHAPEOT_OK) raise_error(status, s->call.message);
 }
@@ -40,7 +39,6 @@ handles *new_handles(scope *s, R_xlen_t result_count) {
 
 static void free_handles(void *data) {
     scope *s = data;
-    hold_signals();
     while (s->owned) {
         handles *first = s->owned;
         if (first->metric) library.metric_free(first->metric);
@@ -48,7 +46,6 @@ static void free_handles(void *data) {
         s->owned = first->next;
         free(first);
     }
-    release_signals();
 }
 
 typedef struct {
@@ -65,13 +62,11 @@ static void stop_jump(void *target, Rboolean jumping) {
 static int call_back(SEXP (*body)(void *), scope *s, const void *request) {
     jmp_buf target;
     callback data = {s, request};
-    release_signals();
     if (setjmp(target)) {
         s->jumping = true;
     } else {
         R_UnwindProtect(body, &data, stop_jump, &target, s->jump);
     }
-    hold_signals();
     return s->jumping;
 }
 

@@ -38,8 +38,7 @@ handles *new_handles(scope *s, R_xlen_t result_count);
 
 /* Calls reshapeot_<function>. A failure becomes an R error, and an error or
  * interrupt in a callback goes on its way. */
-#define CALL(s, function, ...)                                                                     \
-    (hold_signals(), finish_call(s, library.function(__VA_ARGS__, &(s)->call)))
+#define CALL(s, function, ...) finish_call(s, library.function(__VA_ARGS__, &(s)->call))
 void finish_call(scope *s, reshapeot_status status);
 
 /* The element of that name, or NULL. */

@@ -64,10 +64,7 @@ SEXP metric_value(scope *s, const reshapeot_metric *metric) {
 }
 
 void need_memory(scope *s, int64_t rows, int64_t cols) {
-    hold_signals();
-    reshapeot_status status = library.check_memory(rows, cols, &s->call);
-    release_signals();
-    if (status == RESHAPEOT_OK) return;
+    if (library.check_memory(rows, cols, &s->call) == RESHAPEOT_OK) return;
     R_gc(); /* the room may be taken by matrices that nothing uses any more */
     CALL(s, check_memory, rows, cols);
 }
