@@ -17,21 +17,31 @@ type Drift struct {
 	Anchors, Weights array.Matrix
 }
 
+// Terms has a row for each of the row-major points: what Outputs and what Weights multiply.
+func (d *Drift) Terms(ctl *work.Control, points array.Matrix) (coordinates, bumps array.Matrix) {
+	coordinates = array.New(points.Rows, 0)
+	if d.Inputs.Rows > 0 {
+		coordinates = linalg.MulT(ctl, points.Minus(d.Center), d.Inputs)
+	}
+	bumps = Kernel{Kind: RBF, Gamma: d.Gamma}.gram(ctl, points, d.Anchors)
+	for k := range bumps.Data {
+		bumps.Data[k]++
+	}
+	return coordinates, bumps
+}
+
 // Move applies the drift to row-major points. A nil Drift returns them as they are.
 func (d *Drift) Move(ctl *work.Control, points array.Matrix) array.Matrix {
 	if d == nil {
 		return points
 	}
+	coordinates, bumps := d.Terms(ctl, points)
 	moves := array.New(points.Rows, points.Cols)
-	if d.Inputs.Rows > 0 {
-		moves = linalg.MulT(ctl, linalg.MulT(ctl, points.Minus(d.Center), d.Inputs), d.Outputs.T())
+	if coordinates.Cols > 0 {
+		moves = linalg.MulT(ctl, coordinates, d.Outputs.T())
 	}
-	if d.Anchors.Rows > 0 {
-		similarity := Kernel{Kind: RBF, Gamma: d.Gamma}.gram(ctl, points, d.Anchors)
-		for k := range similarity.Data {
-			similarity.Data[k]++
-		}
-		vec.Axpy(moves.Data, 1, linalg.MulT(ctl, similarity, d.Weights.T()).Data)
+	if bumps.Cols > 0 {
+		vec.Axpy(moves.Data, 1, linalg.MulT(ctl, bumps, d.Weights.T()).Data)
 	}
 	for i := range moves.Rows {
 		vec.Axpy(moves.Row(i), 1, d.Offset)
