@@ -417,6 +417,86 @@ reshapeot_status reshapeot_metric_sigma(const reshapeot_metric *metric, reshapeo
 reshapeot_status reshapeot_metric_spectrum(const reshapeot_metric *metric,
                                            reshapeot_result **result, reshapeot_call *call);
 
+/* ---- Choosing the cost from the data --------------------------------------
+ * These take x, y, a and b from `problem` and refuse its other options. Guidance is
+ * plain pairs, with or without tracks. `options` may be NULL. The same seed gives
+ * the same answer. A held-out error is the mean distance from where a plan sends a
+ * tracked source, hidden among the other points, to its true partner. */
+
+enum { RESHAPEOT_AUTO = 0, RESHAPEOT_ON = 1, RESHAPEOT_OFF = 2 };
+
+typedef struct reshapeot_transport_options {
+    size_t size;
+    int32_t refine; /* learn the cost again from the plan, in rounds */
+    int32_t drift;  /* move the sources as expected before the cost is taken */
+    uint64_t seed;
+} reshapeot_transport_options;
+
+void reshapeot_transport_options_init(reshapeot_transport_options *options, size_t size);
+
+/* Chooses a cost and solves exactly: `result` is as from reshapeot_solve with
+ * `metric`. `guidance`, `metric` and `report` may be NULL. The report's fields:
+ *
+ *   "summary"           text      all of it, ready to print
+ *   "warning"           text      empty unless the guidance shows no benefit
+ *   "method"            text      "classical", "reshaped", "drift" or "refined"
+ *   "kernel" (text), "gamma", "alpha"   those of the metric
+ *   "drift"             text      "none", "affine" or "kernel"
+ *   "rounds", "folds"   integers  of refinement and of cross-validation
+ *   "error_M", "standard_error_M"       held out, for M each method and "shuffled";
+ *                                       NaN if it was not tried
+ *   "pair_errors", "classical_pair_errors"   for each pair; NaN if never hidden
+ *   "outlier_probability"         for each pair, of being wrong
+ *   "outliers"          integers  the pairs for which that is above a half */
+reshapeot_status reshapeot_transport(const reshapeot_problem *problem,
+                                     const reshapeot_guidance *guidance,
+                                     const reshapeot_transport_options *options,
+                                     reshapeot_result **result, reshapeot_metric **metric,
+                                     reshapeot_result **report, reshapeot_call *call);
+
+enum { RESHAPEOT_KERNEL_AUTO = -1 };
+
+typedef struct reshapeot_tune_options {
+    size_t size;
+    int32_t kernel; /* linear, RBF, or the default RESHAPEOT_KERNEL_AUTO for both */
+    /* The values to try. Not given: six gammas from the data, alphas from 1 to 1e4. */
+    reshapeot_vector gammas, alphas;
+    uint64_t seed;
+} reshapeot_tune_options;
+
+void reshapeot_tune_options_init(reshapeot_tune_options *options, size_t size);
+
+/* Chooses the kernel, gamma and alpha for reshapeot_fit_metric, and fits. `report`
+ * may be NULL. Its fields: "kernel", "gamma", "alpha", "warning" and "folds" as
+ * above; "gammas", "alphas"; and the held-out "error", "classical_error",
+ * "linear_errors" (one an alpha) and "rbf_errors" (gammas x alphas). */
+reshapeot_status reshapeot_tune(const reshapeot_problem *problem,
+                                const reshapeot_guidance *guidance,
+                                const reshapeot_tune_options *options, reshapeot_metric **metric,
+                                reshapeot_result **report, reshapeot_call *call);
+
+typedef struct reshapeot_interval_options {
+    size_t size;
+    int32_t refine, drift; /* as for reshapeot_transport */
+    uint64_t seed;
+    int64_t draws; /* default 200 */
+    double level;  /* default 0.95 */
+    /* Nonzero if x and y hold the same individuals; 0 for independent samples. */
+    int32_t paired;
+    /* p, q, beta and groups; may be NULL. */
+    const reshapeot_explain_options *explain;
+} reshapeot_interval_options;
+
+void reshapeot_interval_options_init(reshapeot_interval_options *options, size_t size);
+
+/* Bootstrap intervals for the attributions of reshapeot_transport or, with a NULL
+ * `guidance`, of problem->metric. Fields, one entry a feature or group: "estimate",
+ * "lower", "upper", "standard_error". */
+reshapeot_status reshapeot_attribution_intervals(const reshapeot_problem *problem,
+                                                 const reshapeot_guidance *guidance,
+                                                 const reshapeot_interval_options *options,
+                                                 reshapeot_result **result, reshapeot_call *call);
+
 /* ---- Files ---------------------------------------------------------------- */
 
 /* A metric as one .npz. Saving is atomic: a failure leaves an old file whole. */

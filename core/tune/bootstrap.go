@@ -29,11 +29,6 @@ type Bootstrap struct {
 	Paired bool
 }
 
-// DefaultBootstrap is 200 draws for 95% intervals.
-func DefaultBootstrap() Bootstrap {
-	return Bootstrap{Explain: explain.Defaults(), Draws: 200, Level: 0.95}
-}
-
 // Interval has an entry for each feature, or for each group if there are groups.
 type Interval struct {
 	Estimate, Lower, Upper, StandardError []float64

@@ -1,0 +1,123 @@
+package main
+
+// #include "bridge.h"
+import "C"
+
+import (
+	"math"
+
+	"reshapeot/internal/core/metric"
+	"reshapeot/internal/core/solve"
+	"reshapeot/internal/core/tune"
+	"reshapeot/internal/core/work"
+)
+
+// data takes points and weights from a problem, and refuses what else it sets.
+func (j *job) data(p solve.Problem, guidance *C.reshapeot_guidance) tune.Data {
+	usual := solve.Defaults()
+	for _, option := range []struct {
+		name string
+		set  bool
+	}{
+		{"cost", p.Cost.Given()}, {"metric", p.Metric != nil}, {"reg", p.Reg != 0 && !math.IsNaN(p.Reg)}, {"mass", !math.IsNaN(p.Mass)},
+		{"unbalanced", !math.IsNaN(p.UnbalancedA) || !math.IsNaN(p.UnbalancedB)},
+		{"laplace", !math.IsNaN(p.Laplace) || p.LaplaceAlpha != usual.LaplaceAlpha || p.LaplaceNeighbors != usual.LaplaceNeighbors || p.LaplaceMode != usual.LaplaceMode},
+		{"scale_cost", p.ScaleCost}, {"a warm start", p.StartU != nil || p.StartV != nil}, {"max_iter", p.MaxIter != 0}, {"tol", !math.IsNaN(p.Tol)},
+	} {
+		if option.set {
+			work.Abort(work.Invalidf("%s is not offered here; set x, y, a and b, then hand the chosen metric to reshapeot_solve", option.name))
+		}
+	}
+	d := tune.Data{X: p.X, Y: p.Y, A: p.A, B: p.B}
+	if guidance != nil {
+		d.Guidance = j.guidance(guidance)
+	}
+	return d
+}
+
+// offer is give for an output that the caller may leave NULL.
+func offer[Handle any](j *job, name string, place *Handle) func(object any) {
+	if place == nil {
+		return func(any) {}
+	}
+	return give(j, name, place)
+}
+
+func switchOf(name string, value C.int32_t) tune.Switch {
+	return tune.Switch(choice(name, value, "RESHAPEOT_AUTO", "RESHAPEOT_ON", "RESHAPEOT_OFF"))
+}
+
+func gammaOf(k metric.Kernel) float64 {
+	if k.Kind == metric.Linear {
+		return math.NaN()
+	}
+	return k.Gamma
+}
+
+func (j *job) reportRecord(report *tune.Report) *record {
+	r := new(record).text("summary", report.Text(j.indexBase)).text("warning", report.Warning).text("method", report.Method.String()).
+		text("kernel", report.Kernel.Kind.String()).number("gamma", gammaOf(report.Kernel)).number("alpha", report.Alpha).
+		text("drift", report.Drift).integer("rounds", report.Rounds).integer("folds", report.Folds)
+	for _, method := range tune.Methods {
+		r.number("error_"+method.String(), report.Errors[method]).number("standard_error_"+method.String(), report.StandardErrors[method])
+	}
+	return r.vector("pair_errors", report.PairErrors).vector("classical_pair_errors", report.ClassicalPairErrors).
+		vector("outlier_probability", report.Doubts).indices("outliers", report.Outliers)
+}
+
+//export goTransport
+func goTransport(b *C.bridge, problem *C.reshapeot_problem, guidance *C.reshapeot_guidance, options *C.reshapeot_transport_options,
+	result **C.reshapeot_result, out **C.reshapeot_metric, report **C.reshapeot_result,
+) {
+	startJob(b, func(j *job) error {
+		deliver, deliverMetric, deliverReport := give(j, "result", result), offer(j, "metric", out), offer(j, "report", report)
+		if result == report {
+			return work.Invalidf("result and report are the same address; each needs its own")
+		}
+		c := sized("options", options, func(o *C.reshapeot_transport_options, size C.size_t) { C.reshapeot_transport_options_init(o, size) })
+		o := tune.Options{Refine: switchOf("refine", c.refine), Drift: switchOf("drift", c.drift), Seed: uint64(c.seed)}
+		outcome := orAbort(tune.Transport(j.ctl, j.data(j.problem(problem), guidance), o))
+		deliver(solutionRecord(outcome.Result))
+		deliverMetric(outcome.Metric)
+		deliverReport(j.reportRecord(outcome.Report))
+		return nil
+	})
+}
+
+//export goTune
+func goTune(b *C.bridge, problem *C.reshapeot_problem, guidance *C.reshapeot_guidance, options *C.reshapeot_tune_options,
+	out **C.reshapeot_metric, report **C.reshapeot_result,
+) {
+	startJob(b, func(j *job) error {
+		deliver, deliverReport := give(j, "metric", out), offer(j, "report", report)
+		c := sized("options", options, func(o *C.reshapeot_tune_options, size C.size_t) { C.reshapeot_tune_options_init(o, size) })
+		grid := tune.Grid{Gammas: j.vector("gammas", &c.gammas), Alphas: j.vector("alphas", &c.alphas)}
+		if kernel := metric.Kind(c.kernel); c.kernel != C.RESHAPEOT_KERNEL_AUTO {
+			grid.Kernel = &kernel
+		}
+		t := orAbort(tune.Tune(j.ctl, j.data(j.problem(problem), need("guidance", guidance)), grid, uint64(c.seed)))
+		deliver(t.Metric)
+		deliverReport(new(record).text("warning", t.Warning).
+			text("kernel", t.Metric.Kernel.Kind.String()).number("gamma", gammaOf(t.Metric.Kernel)).number("alpha", t.Metric.Alpha).
+			number("error", t.Error).number("classical_error", t.ClassicalError).integer("folds", t.Folds).
+			vector("gammas", t.Gammas).vector("alphas", t.Alphas).vector("linear_errors", t.LinearErrors).matrix("rbf_errors", t.RBFErrors))
+		return nil
+	})
+}
+
+//export goAttributionIntervals
+func goAttributionIntervals(b *C.bridge, problem *C.reshapeot_problem, guidance *C.reshapeot_guidance, options *C.reshapeot_interval_options, result **C.reshapeot_result) {
+	startJob(b, func(j *job) error {
+		deliver, p := give(j, "result", result), j.problem(problem)
+		c := sized("options", options, func(o *C.reshapeot_interval_options, size C.size_t) { C.reshapeot_interval_options_init(o, size) })
+		o := tune.Bootstrap{
+			Options: tune.Options{Refine: switchOf("refine", c.refine), Drift: switchOf("drift", c.drift), Seed: uint64(c.seed)},
+			Metric:  p.Metric, Explain: j.explainOptions(c.explain), Draws: int(c.draws), Level: orDefault(c.level, 0.95), Paired: c.paired != 0,
+		}
+		p.Metric = nil
+		interval := orAbort(tune.Intervals(j.ctl, j.data(p, guidance), o))
+		deliver(new(record).vector("estimate", interval.Estimate).vector("lower", interval.Lower).vector("upper", interval.Upper).
+			vector("standard_error", interval.StandardError))
+		return nil
+	})
+}
