@@ -10,7 +10,8 @@ import (
 
 var (
 	// remembered is the number of past steps that shape the next.
-	Remembered = 30
+	Remembered                = 30
+	FirstHessian, HessianLife = 40, 6
 )
 
 const (
@@ -29,17 +30,27 @@ type step struct {
 func (d *dual) ascend(ctl *work.Control, v []float64, reg, tolerance float64, report func(marginalError float64)) *point {
 	current := d.evaluate(ctl, v, reg)
 	best, record, idle := current, current.objective, 0
-	var history []step
-	for current.marginalError > tolerance && idle < patience && !d.exhausted() {
+	var (
+		history []step
+		hessian *laplacian
+	)
+	for steps, renew := 0, FirstHessian; current.marginalError > tolerance && idle < patience && !d.exhausted(); steps++ {
 		report(best.marginalError)
-		next := d.lineSearch(ctl, current, direction(current, history), reg)
+		if steps == renew {
+			if hessian = d.hessian(ctl, current, reg); hessian != nil {
+				history, renew = history[:0], steps+HessianLife
+			} else {
+				renew = 2 * steps
+			}
+		}
+		next := d.lineSearch(ctl, current, direction(current, history, hessian), reg)
 		if next == nil && d.exhausted() {
 			break
 		}
 		if next == nil {
 			// Sinkhorn's own step never loses.
 			history = history[:0]
-			next = d.evaluate(ctl, d.moved(current, direction(current, nil), 1), reg)
+			next = d.evaluate(ctl, d.moved(current, direction(current, nil, nil), 1), reg)
 		}
 		if s := newStep(current, next); s.curvature > 0 {
 			history = append(history[max(0, len(history)+1-Remembered):], s)
@@ -66,7 +77,7 @@ func newStep(from, to *point) step {
 	vec.Axpy(s.move, -1, from.v)
 	vec.Axpy(s.fall, -1, to.gradient)
 	for j := range s.move {
-		if from.held[j] || to.held[j] {
+		if from.held[j] || to.held[j] || from.wild[j] || to.wild[j] {
 			s.move[j], s.fall[j] = 0, 0
 		}
 	}
@@ -75,21 +86,30 @@ func newStep(from, to *point) step {
 }
 
 // direction is the two-loop recursion.
-func direction(at *point, history []step) []float64 {
+func direction(at *point, history []step, hessian *laplacian) []float64 {
 	way, shares := slices.Clone(at.gradient), make([]float64, len(history))
+	for j, wild := range at.wild {
+		if wild {
+			way[j] = 0
+		}
+	}
 	for k, s := range slices.Backward(history) {
 		shares[k] = vec.Dot(s.move, way) / s.curvature
 		vec.Axpy(way, -shares[k], s.fall)
 	}
-	for j, factor := range at.sinkhorn {
-		way[j] *= factor
+	if hessian != nil {
+		hessian.solve(way)
+	} else {
+		for j, factor := range at.sinkhorn {
+			way[j] *= factor
+		}
 	}
 	for k, s := range history {
 		vec.Axpy(way, shares[k]-vec.Dot(s.fall, way)/s.curvature, s.move)
 	}
 	for j, held := range at.held {
-		if held {
-			way[j] = 0
+		if held || at.wild[j] {
+			way[j] = at.sinkhorn[j] * at.gradient[j]
 		}
 	}
 	return way

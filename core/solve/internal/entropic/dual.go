@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"reshapeot/internal/core/array"
+	"reshapeot/internal/core/internal/vec"
 	"reshapeot/internal/core/work"
 )
 
@@ -29,6 +30,9 @@ type point struct {
 	// sinkhorn times the gradient is the step of Sinkhorn's iteration.
 	sinkhorn []float64
 	held     []bool
+	// wild columns are too far from their mass for a quadratic model.
+	wild    []bool
+	colMass []float64
 	// marginalError is a share of the plan's mass.
 	marginalError float64
 	// Row i is rowMass[i] · b[j] exp((floors[i] + v[j] − C[i][j])/reg − logSums[i]).
@@ -37,14 +41,18 @@ type point struct {
 	logShares []float64
 }
 
+// weighted folds the columns' weights into their potentials.
+func (d *dual) weighted(v []float64, reg float64) []float64 {
+	weighted := slices.Clone(v)
+	vec.Axpy(weighted, reg, d.logB)
+	return weighted
+}
+
 func (d *dual) evaluate(ctl *work.Control, v []float64, reg float64) *point {
 	d.iterations++
 	n := len(d.A)
 	p := &point{v: v, rowMass: make([]float64, n), logSums: make([]float64, n), logShares: make([]float64, n)}
-	weighted := make([]float64, len(v))
-	for j := range v {
-		weighted[j] = v[j] + reg*d.logB[j]
-	}
+	weighted := d.weighted(v, reg)
 	floors, terms := d.kernel.floors, make([]float64, n)
 	cols := d.kernel.sweep(ctl, weighted, reg, func(i int, sum float64) float64 {
 		p.logSums[i] = math.Log(sum)
@@ -77,6 +85,7 @@ func (d *dual) evaluate(ctl *work.Control, v []float64, reg float64) *point {
 func (d *dual) addColumns(p *point, cols []float64, reg float64, terms []float64) []float64 {
 	m := len(cols)
 	p.gradient, p.sinkhorn, p.held = make([]float64, m), make([]float64, m), make([]bool, m)
+	p.colMass, p.wild = cols, make([]bool, m)
 	damping := 1 / (1/reg + 1/d.RhoB)
 	for j, have := range cols {
 		want, term := d.B[j], d.B[j]*p.v[j]
@@ -88,7 +97,7 @@ func (d *dual) addColumns(p *point, cols []float64, reg float64, terms []float64
 		if p.held[j] = d.Mass > 0 && p.v[j] >= 0 && have <= want; p.held[j] || want+have < 1e-290 {
 			continue
 		}
-		p.gradient[j] = want - have
+		p.gradient[j], p.wild[j] = want-have, have > 8*want || want > 8*have
 		if p.sinkhorn[j] = damping / want; math.Abs(want-have) > 1e-6*want {
 			p.sinkhorn[j] = damping * max(-mostLogStep, min(math.Log(want/have), mostLogStep)) / (want - have)
 		}

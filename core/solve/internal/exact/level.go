@@ -16,7 +16,8 @@ var (
 	BlockFactor, Growth, Radius0 = 0.5, 3.0, 1.0
 	Inner, CoarseRounds, Factor  = 1, 4, 4
 	PruneAt                      = 1e300
-	Trace                        bool
+	Trace bool
+	X1, X2 float64
 )
 
 // level is the problem at one resolution, in whole units of mass.
