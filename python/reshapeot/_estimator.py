@@ -98,8 +98,10 @@ class ReshapeTransport:
             arguments["metric"] = metric
         else:
             arguments["C"] = _penalise(metric.cost(Xs, Xt, threads=self.threads), ys, yt)
-        result = Problem({"X": Xs, "Y": Xt, **arguments}).solve(self.threads, None)
-        self.result_: Result = warn_if_early(result)
+        problem = Problem({"X": Xs, "Y": Xt, **arguments})
+        if "C" in arguments and not self.laplace:  # only the result needs the points
+            problem.cost = problem.cost._replace(x=None, y=None)
+        self.result_: Result = warn_if_early(problem.solve(self.threads, None))
         self.metric_: Metric = metric
         self.n_features_in_: int = metric.n_features
         return self

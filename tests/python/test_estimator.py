@@ -35,11 +35,11 @@ def test_without_guidance_it_is_pots_estimator(rng, labelled_targets):
 
 
 def test_guidance_adapts_a_classifier_in_a_pipeline(rng):
-    Xs, Xt, labels, pairs = moons(rng, 200), moons(rng, 200, 90), np.arange(200) % 2, moons(rng, 40)
-    errors = []
+    Xs, labels, pairs = moons(rng, 200), np.arange(200) % 2, moons(rng, 40)
+    Xt, errors = turn(Xs, 90), []
     for alpha in (0, 1e4):
         pipeline = make_pipeline(rot.ReshapeTransport("rbf", 2, alpha), SVC(C=10, gamma=1))
-        guidance = {"Xt": Xt, "tracked_source": pairs, "tracked_target": turn(pairs, 90)}
+        guidance = {"Xt": Xt[::-1], "tracked_source": pairs, "tracked_target": turn(pairs, 90)}
         pipeline.fit(Xs, labels, **{f"reshapetransport__{k}": v for k, v in guidance.items()})
         assert pipeline.predict(Xs).shape == (200,)
         errors.append(1 - pipeline[-1].score(Xt, labels))
