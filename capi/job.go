@@ -4,6 +4,7 @@ package main
 import "C"
 
 import (
+	"cmp"
 	"math"
 	"runtime"
 	"runtime/cgo"
@@ -29,6 +30,7 @@ type job struct {
 	gifts []gift
 
 	done    chan error
+	stopped error
 	grams   chan *gramRequest
 	pending *gramRequest
 	pins    runtime.Pinner
@@ -56,7 +58,7 @@ func startJob(b *C.bridge, body func(j *job) error) {
 	if b.cancel {
 		err = errCancelled
 	}
-	if err != nil {
+	if err = cmp.Or(err, work.CheckHeap()); err != nil {
 		report(b, err)
 		return
 	}
@@ -79,12 +81,10 @@ func startJob(b *C.bridge, body func(j *job) error) {
 //export goAwaitJob
 func goAwaitJob(b *C.bridge) {
 	j := cgo.Handle(b.job).Value().(*job)
-	var cancelled error
 	if b.cancel {
-		cancelled = errCancelled
-		j.ctl.Cancel()
+		j.stop(errCancelled)
 	}
-	j.answerGram(b, cancelled)
+	j.answerGram(b, j.stopped)
 
 	timer := time.NewTimer(slice)
 	defer timer.Stop()
@@ -92,10 +92,7 @@ func goAwaitJob(b *C.bridge) {
 	case err := <-j.done:
 		cgo.Handle(b.job).Delete()
 		b.job = 0
-		if cancelled != nil {
-			err = cancelled
-		}
-		if err == nil {
+		if err = cmp.Or(j.stopped, err); err == nil {
 			err = work.Run(j.handOver)
 		}
 		report(b, err)
@@ -105,9 +102,20 @@ func goAwaitJob(b *C.bridge) {
 	case <-timer.C:
 		dropSpareCores()
 	}
+	if j.stopped == nil {
+		j.stop(work.CheckHeap())
+	}
 	if progress := j.ctl.Progress(); progress != nil {
 		copyText(b.stage[:], progress.Stage)
 		b.iteration, b.fraction = C.int64_t(progress.Iteration), C.double(progress.Fraction)
+	}
+}
+
+// stop ends the job, unless reason is nil.
+func (j *job) stop(reason error) {
+	if reason != nil {
+		j.stopped = reason
+		j.ctl.Cancel()
 	}
 }
 

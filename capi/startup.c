@@ -58,9 +58,11 @@ bool runtime_has_room_for_threads(int count) {
 /* Or else arenas that hold a few bytes each take the addresses that the heap needs. */
 static void share_malloc_arenas_under_a_cap(void) {
 #ifdef M_ARENA_MAX
+    static atomic_bool shared;
     struct rlimit addresses;
-    if (getrlimit(RLIMIT_AS, &addresses) == 0 && addresses.rlim_cur < 4096 * MIB)
-        mallopt(M_ARENA_MAX, 1);
+    if (!shared && getrlimit(RLIMIT_AS, &addresses) == 0 && addresses.rlim_cur != RLIM_INFINITY &&
+        !can_map(4096 * MIB, PROT_NONE))
+        shared = mallopt(M_ARENA_MAX, 1);
 #endif
 }
 
@@ -69,7 +71,6 @@ static const char *create_runtime_thread(void) {
         return "starting libreshapeot needs 1.4 GiB of address space, although it uses little of it; raise ulimit -v";
     if (!can_map(192 * MIB, PROT_READ | PROT_WRITE))
         return "starting libreshapeot needs 192 MiB of writable memory, although it uses little of it; raise ulimit -d";
-    share_malloc_arenas_under_a_cap();
     getrlimit(RLIMIT_NOFILE, &file_limit);
     pthread_t thread;
     if (__real_pthread_create(&thread, NULL, runtime_main, runtime_argument) != 0)
@@ -80,6 +81,7 @@ static const char *create_runtime_thread(void) {
 
 /* No mutex, which a fork could leave locked. */
 const char *runtime_start(void) {
+    share_malloc_arenas_under_a_cap(); /* which the host may set at any time */
     while (!started) {
         pid_t nobody = 0;
         if (!atomic_compare_exchange_strong(&owner, &nobody, getpid())) {

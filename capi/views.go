@@ -105,7 +105,7 @@ func choice(name string, value C.int32_t, names ...string) int {
 // sized views a struct that begins with its size. One from an older header gets
 // the defaults for what it lacks, and so does NULL.
 func sized[T any](name string, given *T, init func(*T, C.size_t)) *T {
-	known, size := unsafe.Sizeof(*given), uintptr(0)
+	known, size := unsafe.Sizeof(*new(T)), uintptr(0)
 	if given != nil {
 		size = *(*uintptr)(unsafe.Pointer(given))
 		switch {

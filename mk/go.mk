@@ -1,6 +1,6 @@
 # Linters and tests of the Go code.
 
-STATICCHECK_VERSION := v0.7.0
+STATICCHECK_VERSION := v0.8.2
 FUZZ_TIME ?= 3s
 FUZZ_TARGETS := arrayfile:FuzzNPY arrayfile:FuzzNPZ metric:FuzzDecode metric:FuzzOneArray
 

@@ -29,6 +29,29 @@ static void write_hollow_file(const char *path) {
     CHECK(fclose(file) == 0 && truncate(path, 128 + (1LL << 31)) == 0);
 }
 
+static void cap_at(int resource, const char *usage, long long spare_mebibytes) {
+    struct rlimit cap = {(rlim_t)(kibibytes(usage) + (spare_mebibytes << 10)) << 10, RLIM_INFINITY};
+    CHECK(setrlimit(resource, &cap) == 0);
+}
+
+static void lift_cap(int resource) { CHECK(setrlimit(resource, &(struct rlimit){RLIM_INFINITY, RLIM_INFINITY}) == 0); }
+
+/* No single piece here is large enough to be checked on its own. */
+static void small_results_pile_up_to_a_refusal(void) {
+    reshapeot_matrix wide = random_points(1, 100000, 1);
+    reshapeot_vector uniform = {NULL, 0};
+    static reshapeot_result *results[1000];
+    int kept = 0;
+    cap_at(RLIMIT_AS, "VmSize:", 300);
+    while (reshapeot_baselines(wide, wide, uniform, uniform, &results[kept], &call) == RESHAPEOT_OK)
+        CHECK(++kept < COUNT(results));
+    CHECK(kept > 20 && strstr(call.message, "memory"));
+    while (kept > 0)
+        CHECK(reshapeot_result_free(results[--kept]) == RESHAPEOT_OK);
+    OK(reshapeot_baselines(wide, wide, uniform, uniform, results, &call));
+    lift_cap(RLIMIT_AS);
+}
+
 static void refusals_under(int resource, const char *usage) {
     reshapeot_matrix many = random_points(20000, 2, 1), few = random_points(300, 2, 2);
     reshapeot_result *result;
@@ -39,12 +62,7 @@ static void refusals_under(int resource, const char *usage) {
     double value = solved_value(&small);
     write_hollow_file("hollow.npy");
 
-    struct rlimit before, cap;
-    CHECK(getrlimit(resource, &before) == 0);
-    cap = before;
-    cap.rlim_cur = (rlim_t)(kibibytes(usage) + (400 << 10)) << 10;
-    CHECK(setrlimit(resource, &cap) == 0);
-
+    cap_at(resource, usage, 400);
     GIVES(reshapeot_check_memory(20000, 20000, &call), RESHAPEOT_NO_MEMORY, "needs 3.0 GiB");
     GIVES(reshapeot_solve(&own, &result, &call), RESHAPEOT_NO_MEMORY, "use a built-in kernel");
     GIVES(reshapeot_npy_read("hollow.npy", &result, &call), RESHAPEOT_NO_MEMORY, "needs 2.0 GiB");
@@ -58,7 +76,8 @@ static void refusals_under(int resource, const char *usage) {
     GIVES(reshapeot_fit_metric(&guidance, &options, &metric, &call), RESHAPEOT_NO_MEMORY, "GiB");
 
     CHECK(solved_value(&small) == value);
-    CHECK(setrlimit(resource, &before) == 0 && unlink("hollow.npy") == 0);
+    lift_cap(resource);
+    CHECK(unlink("hollow.npy") == 0);
 }
 
 static void refusals_under_a_cap_on_addresses(void) { refusals_under(RLIMIT_AS, "VmSize:"); }
@@ -87,5 +106,6 @@ int main(void) {
     RUN(hundred_thousand_rounds_leave_memory_flat);
     RUN(refusals_under_a_cap_on_addresses);
     RUN(refusals_under_a_cap_on_data);
+    RUN(small_results_pile_up_to_a_refusal);
     return 0;
 }

@@ -1,0 +1,59 @@
+package work
+
+import (
+	"os"
+	"runtime/debug"
+	"runtime/metrics"
+	"sync"
+	"time"
+)
+
+// A heap this small is not what exhausts a process.
+const harmlessHeapBytes = 32 << 20
+
+// lastHeapCheck is the latest that passed. It spares most calls the reading of /proc.
+var lastHeapCheck struct {
+	sync.Mutex
+	time time.Time
+	held float64
+}
+
+// CheckHeap is the net under CheckMemory, for a heap that grows in pieces too small
+// to be checked. Call it every few tens of milliseconds of work. It makes the
+// collector keep garbage within what is available, and fails when what is alive
+// comes close to that.
+func CheckHeap() error {
+	lastHeapCheck.Lock()
+	defer lastHeapCheck.Unlock()
+	held, _ := heapBytes()
+	if held < lastHeapCheck.held+checkedBytes && time.Since(lastHeapCheck.time) < time.Second {
+		return nil
+	}
+	held, room := heapRoom()
+	if room < reserveBytes && held > harmlessHeapBytes {
+		debug.FreeOSMemory()
+		// Below the reserve, so that what CheckMemory granted is not taken back.
+		if held, room = heapRoom(); room < reserveBytes*3/4 && held > harmlessHeapBytes {
+			return Errorf(NoMemory, "the library holds %s and needs more memory, but only %s is left; free results and metrics, or use fewer points or problems at once",
+				formatBytes(held), formatBytes(max(room, 0)))
+		}
+	}
+	debug.SetMemoryLimit(int64(max(held+room-reserveBytes, harmlessHeapBytes)))
+	lastHeapCheck.time, lastHeapCheck.held = time.Now(), held
+	return nil
+}
+
+// heapRoom is by how much the heap can grow in small pieces. Pages that it gave back
+// still count against the resource limits, but it can use them again.
+func heapRoom() (held, room float64) {
+	root := os.DirFS("/")
+	held, givenBack := heapBytes()
+	return held, min(availableBytes()+givenBack, machineBytes(root), cgroupBytes(root))
+}
+
+func heapBytes() (held, givenBack float64) {
+	samples := []metrics.Sample{{Name: "/memory/classes/total:bytes"}, {Name: "/memory/classes/heap/released:bytes"}}
+	metrics.Read(samples)
+	givenBack = float64(samples[1].Value.Uint64())
+	return float64(samples[0].Value.Uint64()) - givenBack, givenBack
+}
