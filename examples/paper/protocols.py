@@ -118,7 +118,7 @@ def moons(points: int, seed: int) -> tuple[Array, NDArray[np.intp]]:
 def rotate(points: Array, degrees: float) -> Array:
     """Turns points counter-clockwise about the origin."""
     cos, sin = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
-    return points @ np.array([[cos, sin], [-sin, cos]])
+    return np.asarray(points @ [[cos, sin], [-sin, cos]])
 
 
 def moons_case(degrees: float, seed: int) -> tuple[Case, NDArray[np.intp]]:
@@ -157,7 +157,7 @@ def to_sphere(longitude: Array, latitude: Array) -> Array:
 def to_degrees(points: Array) -> Array:
     """Rows of longitude and latitude."""
     x, y, z = points.T
-    return np.degrees(np.column_stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))]))
+    return np.asarray(np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))]).T)
 
 
 def bird_steps(fixes: pd.DataFrame) -> Steps:
