@@ -103,7 +103,8 @@ predict.reshapeot_result <- function(object, newdata = NULL, type = "map", label
   }
   if (!is.null(newdata)) stop_invalid("labels are carried to fitted points; leave out newdata")
   labels <- labels %||% if (inverse) object$target_labels else object$labels
-  shares <- class_shares(object$stored_plan, labels, inverse, threads = threads, progress = progress)
+  plan <- object$stored_plan
+  shares <- class_shares(plan, labels, inverse, threads = threads, progress = progress)
   if (endsWith(type, "probabilities")) return(shares)
   largest <- replace(max.col(shares, "first"), rowSums(shares) == 0, NA)
   stats::setNames(factor(colnames(shares)[largest], colnames(shares)), rownames(shares))

@@ -54,7 +54,7 @@ solve_batch <- function(problems, threads, progress) {
   results <- lapply(problems, function(given) tryCatch(batch_problem(given), error = identity))
   ready <- !vapply(results, is_error, TRUE)
   # A kernel written in R runs on one core, and an error in it ends the whole call.
-  alone <- ready & vapply(results, function(problem) is.function(problem$metric$kernel_function), NA)
+  alone <- ready & vapply(results, function(x) is.function(x$metric$kernel_function), TRUE)
   together <- ready & !alone
 
   args <- lapply(results[together], function(problem) c(problem$geometry, problem$options))

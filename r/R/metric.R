@@ -56,8 +56,8 @@ fit_metric <- function(tracked_source, tracked_target, coupling = NULL, kernel =
     coef0 = as_number(coef0, "coef0"),
     max_rank = as_count(max_rank, "max_rank")
   )
-  fit <- invoke(C_fit_metric, args, kernel_function %||% guidance$coupling$kernel, threads, progress)
-  new_metric(fit, kernel_function)
+  called <- kernel_function %||% guidance$coupling$kernel
+  new_metric(invoke(C_fit_metric, args, called, threads, progress), kernel_function)
 }
 
 kernels <- c("linear", "rbf", "polynomial")

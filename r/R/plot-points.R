@@ -100,7 +100,7 @@ draw_arrows <- function(arrows) {
   weight <- if (anyNA(arrows$mass)) 1 else arrows$mass / max(arrows$mass)
   graphics::arrows(
     arrows$x0, arrows$y0, arrows$x1, arrows$y1,
-    length = 0.05, angle = 20, col = grDevices::gray(0.15, alpha = 0.05 + 0.45 * weight)
+    length = 0.05, angle = 20, col = grDevices::rgb(0.15, 0.15, 0.15, 0.05 + 0.45 * weight)
   )
 }
 
@@ -149,7 +149,7 @@ plot_cost_field <- function(metric, point, around = NULL, features = 1:2, resolu
     xlab = axes$labels[1], ylab = axes$labels[2]
   )), ...)
   levels <- unique(signif(stats::quantile(field$z, c(0.02, 0.1, 0.25, 0.45, 0.7)), 2))
-  graphics::contour(field, levels = levels, add = TRUE, col = "gray15", labcex = 0.75)
+  graphics::contour(field, levels = levels, add = TRUE, col = "gray15", labcex = 0.7, vfont = NULL)
   if (!is.null(around)) {
     graphics::points(region[, axes$positions, drop = FALSE], pch = 21, cex = 0.5, bg = "white")
   }

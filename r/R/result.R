@@ -75,7 +75,7 @@ new_result <- function(fields, problem) {
 #' @export
 as.data.frame.reshapeot_result <- function(x, row.names = NULL, # nolint: object_name_linter.
                                            optional = FALSE, ..., min_mass = 0) {
-  plan_entries(x$stored_plan, as_number(min_mass, "min_mass"))
+  plan_entries(x$stored_plan, as_number(min_mass, "min_mass") %||% 0)
 }
 
 #' @rdname reshapeot_result

@@ -16,8 +16,8 @@ print.reshapeot_summary <- function(x, ...) {
 
 print_corner <- function(table, most = 10) {
   print(utils::head(table, c(most, most)), digits = 3, row.names = FALSE)
-  if (nrow(table) > most) cat("... and ", counted(nrow(table) - most, "more row"), "\n", sep = "")
-  if (ncol(table) > most) cat("... and ", counted(ncol(table) - most, "more column"), "\n", sep = "")
+  hidden <- c("more row" = nrow(table), "more column" = ncol(table)) - most
+  for (noun in names(which(hidden > 0))) writeLines(paste("... and", counted(hidden[[noun]], noun)))
 }
 
 labels_of <- function(values) names(values) %||% as.character(seq_along(values))

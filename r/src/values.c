@@ -1,5 +1,7 @@
 #include "values.h"
 
+#include <string.h>
+
 #include "arguments.h"
 
 static SEXP text_value(scope *s, const reshapeot_result *result, const reshapeot_field *field) {
@@ -49,13 +51,25 @@ SEXP result_value(scope *s, const reshapeot_result *result) {
     return list;
 }
 
+static SEXP metric_bytes(scope *s, const reshapeot_metric *metric) {
+    /* Asking for the length costs as much as writing, which small metrics do just once. */
+    char small[1 << 14];
+    int64_t length = 0;
+    reshapeot_status status = library.metric_to_bytes(metric, small, sizeof small, &length, &s->call);
+    finish_call(s, status == RESHAPEOT_SHORT_BUFFER ? RESHAPEOT_OK : status);
+    SEXP bytes = PROTECT(Rf_allocVector(RAWSXP, length));
+    if (status == RESHAPEOT_OK) {
+        memcpy(RAW(bytes), small, (size_t)length);
+    } else {
+        CALL(s, metric_to_bytes, metric, RAW(bytes), length, &length);
+    }
+    UNPROTECT(1);
+    return bytes;
+}
+
 SEXP metric_value(scope *s, const reshapeot_metric *metric) {
     SEXP value = PROTECT(Rf_mkNamed(VECSXP, (const char *[]){"bytes", "info", ""}));
-    int64_t length = 0;
-    CALL(s, metric_to_bytes, metric, NULL, 0, &length);
-    void *bytes = RAW(SET_VECTOR_ELT(value, 0, Rf_allocVector(RAWSXP, length)));
-    CALL(s, metric_to_bytes, metric, bytes, length, &length);
-
+    SET_VECTOR_ELT(value, 0, metric_bytes(s, metric));
     reshapeot_result **info = new_handles(s, 1)->results;
     CALL(s, metric_info, metric, info);
     SET_VECTOR_ELT(value, 1, result_value(s, *info));

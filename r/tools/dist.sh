@@ -16,4 +16,5 @@ cp -R r "$stage/reshapeot"
 tar -czf "$stage/reshapeot/tools/core.tar.gz" --owner=0 --group=0 -C "$stage/core" .
 (cd "$stage" && R CMD build --no-manual reshapeot)
 mkdir -p "$(dirname "$1")"
-mv "$stage"/reshapeot_*.tar.gz "$1"
+# By name, so that it fails if DESCRIPTION and the header disagree on the version.
+mv "$stage/$(basename "$1")" "$1"

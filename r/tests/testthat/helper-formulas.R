@@ -21,7 +21,8 @@ rbf_kernel <- function(gamma) {
 }
 
 # Uses (I + eta A K)^-1 A, which needs no square root of A.
-kernel_cost <- function(X, Y, source, target, kernel, alpha, g = diag(nrow(source)) / nrow(source)) {
+kernel_cost <- function(X, Y, source, target, kernel, alpha,
+                        g = diag(nrow(source)) / nrow(source)) {
   z <- rbind(source, target)
   K <- kernel(z, z)
   A <- rbind(cbind(diag(rowSums(g), nrow(g)), -g), cbind(-t(g), diag(colSums(g), ncol(g))))

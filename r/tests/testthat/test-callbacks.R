@@ -4,10 +4,10 @@ Y <- random_points(8)
 mine <- errorCondition("from the user", class = "my_error", payload = 1:3)
 
 # Sleeping makes any call long enough to be reported on.
-slow <- fit_metric(X, Y, kernel = rbf_kernel(1))
+slow <- fit_metric(X, Y, kernel = tcrossprod)
 slow$kernel_function <- function(A, B) {
   Sys.sleep(0.06)
-  rbf_kernel(1)(A, B)
+  tcrossprod(A, B)
 }
 large <- random_points(30000, 5)
 long_solve <- function(progress) solve_sample(large, large[, 5:1], reg = 0.01, progress = progress)
@@ -52,6 +52,6 @@ test_that("a progress function gets reports, and its error stops the call", {
 })
 
 test_that("the bar is drawn and then erased", {
-  shown <- capture.output(invisible(solve_sample(X, Y, metric = slow, progress = TRUE)), type = "message")
+  shown <- capture.output(invisible(cost(slow, X, Y, progress = TRUE)), type = "message")
   expect_match(paste(shown, collapse = ""), "(%|iteration [0-9]+) *\r +\r?$")
 })

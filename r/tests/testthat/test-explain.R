@@ -15,7 +15,7 @@ test_that("relevance follows its formula for any p, q and beta", {
       expect_equal(found$targets, colSums(pairs))
       expect_equal(found$total, sum(pairs))
     }
-    expect_equal(attributions(result, p = 1, q = Inf), attributions(result, p = 1, q = Inf, beta = 3))
+    expect_equal(explain(result, p = 1, q = Inf), explain(result, p = 1, q = Inf, beta = 3))
   }
 })
 

@@ -1,3 +1,20 @@
+# This is the longest, so it runs beside the others.
+many_rounds <- start_r(quote({
+  X <- random_points(4)
+  Y <- random_points(4)
+  resident_after <- function(rounds) {
+    for (round in seq_len(rounds)) {
+      solve_sample(X, Y, metric = fit_metric(X, Y))
+      if (round %% 100 == 0) try(solve_cost(matrix(Inf)), silent = TRUE)
+    }
+    gc()
+    as.numeric(gsub("\\D", "", grep("^VmRSS", readLines("/proc/self/status"), value = TRUE)))
+  }
+  settled <- resident_after(10000)
+  grown_kib <- resident_after(90000) - settled
+  if (grown_kib > 8000) stop("resident memory grew by ", grown_kib, " KiB")
+}))
+
 test_that("objects survive saveRDS in a new process", {
   set.seed(11)
   X <- named_points(9)
@@ -74,10 +91,10 @@ test_that("Ctrl-C stops long calls twenty times in a row", {
   process <- start_r(quote({
     X <- random_points(60000, 10)
     Y <- random_points(60000, 10)
-    custom <- fit_metric(X[1:5, ], Y[1:5, ], kernel = rbf_kernel(0.1))
+    endless_kernel <- function(A, B) repeat tcrossprod(A, B)
     calls <- expression(
-      solve_sample(X, Y), solve_sample(X, Y, reg = 0.01), solve_sample(X, Y, metric = custom),
-      fit_metric(X, Y, kernel = "rbf"), solve_many(rep(list(list(X = X, Y = Y)), 3))
+      solve_sample(X, Y), solve_sample(X, Y, reg = 0.01), fit_metric(X, Y, kernel = "rbf"),
+      fit_metric(1:2, 3:4, kernel = endless_kernel), solve_many(rep(list(list(X = X, Y = Y)), 3))
     )
     # A broken pipe makes R jump out of a signal handler, which must not disarm Ctrl-C.
     try(tools::pskill(Sys.getpid(), 13), silent = TRUE)
@@ -102,6 +119,19 @@ test_that("Ctrl-C stops long calls twenty times in a row", {
   expect_lt(max(delays), 3)
 })
 
+test_that("Rprof samples calls without harming them", {
+  expect_runs({
+    X <- random_points(1500, 5)
+    expected <- solve_sample(X, X + 1)$value
+    samples <- tempfile()
+    Rprof(samples, interval = 0.002)
+    for (round in 1:1500) solve_sample(X[1:4, ], X[5:8, ], metric = fit_metric(X[1:4, ], X[5:8, ]))
+    value <- solve_sample(X, X + 1)$value
+    Rprof(NULL)
+    stopifnot(value == expected, any(grepl("solve_sample", readLines(samples))))
+  })
+})
+
 test_that("under a memory cap, dense outputs are refused and the rest works", {
   expect_runs(shell = "ulimit -v 4000000", variables = c(OPENBLAS_NUM_THREADS = "1"), {
     X <- as.double(1:25000)
@@ -116,19 +146,5 @@ test_that("under a memory cap, dense outputs are refused and the rest works", {
 })
 
 test_that("100,000 small rounds leave resident memory flat", {
-  expect_runs({
-    X <- random_points(4)
-    Y <- random_points(4)
-    resident_after <- function(rounds) {
-      for (round in seq_len(rounds)) {
-        solve_sample(X, Y, metric = fit_metric(X, Y))
-        if (round %% 100 == 0) try(solve_cost(matrix(Inf)), silent = TRUE)
-      }
-      gc()
-      as.numeric(gsub("\\D", "", grep("^VmRSS", readLines("/proc/self/status"), value = TRUE)))
-    }
-    settled <- resident_after(10000)
-    grown_kib <- resident_after(90000) - settled
-    if (grown_kib > 8000) stop("resident memory grew by ", grown_kib, " KiB")
-  })
+  expect_clean_exit(many_rounds, seconds = 900)
 })

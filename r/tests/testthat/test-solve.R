@@ -13,8 +13,9 @@ test_that("exact plans are certified on random and tied problems", {
   for (trial in 1:150) {
     shape <- sample(8, 2, replace = TRUE)
     costs <- round(random_points(shape[1], shape[2]), sample(c(0, 8), 1))
-    weights <- lapply(shape, random_weights)
-    expect_certified(solve_cost(costs, weights[[1]], weights[[2]]), costs, weights[[1]], weights[[2]])
+    a <- random_weights(shape[1])
+    b <- random_weights(shape[2])
+    expect_certified(solve_cost(costs, a, b), costs, a, b)
   }
 })
 
