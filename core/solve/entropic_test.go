@@ -64,7 +64,7 @@ func certifyEntropic(t *testing.T, p Problem, r *Result) {
 }
 
 func TestEntropicMeetsItsOptimalityConditions(t *testing.T) {
-	for seed := range 1200 {
+	for seed := range cases(1200) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			rng := rand.New(rand.NewPCG(uint64(seed), 9))
 			p := randomProblem(rng, []int{5, 30, 80}[rng.IntN(3)])

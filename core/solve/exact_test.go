@@ -75,7 +75,7 @@ func randomProblem(rng *rand.Rand, largest int) Problem {
 
 func TestExactHoldsItsCertificate(t *testing.T) {
 	for _, size := range []struct{ largest, count int }{{6, 3000}, {40, 1500}, {200, 150}, {900, 12}} {
-		for seed := range size.count {
+		for seed := range cases(size.count) {
 			t.Run(fmt.Sprint(size.largest, "/", seed), func(t *testing.T) {
 				rng := rand.New(rand.NewPCG(uint64(seed), uint64(size.largest)))
 				p := randomProblem(rng, size.largest)
@@ -94,7 +94,7 @@ func TestExactHoldsItsCertificate(t *testing.T) {
 
 // Blocks whose weights balance only up to rounding must not trade across huge costs.
 func TestHugeCostsHideNothing(t *testing.T) {
-	for seed := range 120 {
+	for seed := range cases(120) {
 		rng := rand.New(rand.NewPCG(uint64(seed), 3))
 		size, blocks := 1+rng.IntN([]int{3, 90}[seed%2]), 2+rng.IntN(4)
 		whole := Defaults()

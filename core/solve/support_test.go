@@ -19,6 +19,14 @@ func attempt(threads int, p Problem) (result *Result, err error) {
 	return result, err
 }
 
+// cases is fewer under -short, which the race detector uses.
+func cases(count int) int {
+	if testing.Short() {
+		return 1 + count/12
+	}
+	return count
+}
+
 func mustSolve(t testing.TB, p Problem) *Result {
 	t.Helper()
 	result, err := attempt(0, p)

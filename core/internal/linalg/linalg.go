@@ -80,7 +80,7 @@ func PivotedCholesky(ctl *work.Control, factor array.Matrix, diagonal []float64,
 			break
 		}
 		entries, pivotRow, root := column(pivot), factor.Row(pivot)[:rank], math.Sqrt(diagonal[pivot])
-		ctl.Spans(factor.Rows, SpanFor(16*rank), func(_, lo, hi int) {
+		ctl.Spans(factor.Rows, min(SpanFor(16*rank), 1024), func(_, lo, hi int) {
 			for i := lo; i < hi; i++ {
 				if row := factor.Row(i); diagonal[i] > 0 {
 					row[rank] = (entries[i] - vec.Dot(pivotRow, row)) / root

@@ -140,13 +140,11 @@ func (d *dual) start() []float64 {
 
 func (d *dual) solution(at *point) *Solution {
 	s := &Solution{U: make([]float64, len(d.A)), V: at.v, RowScale: make([]float64, len(d.A)), Iterations: d.iterations}
+	var alone []int
 	for i, mass := range at.rowMass {
 		if math.IsInf(at.logSums[i], -1) {
-			// No partner: the potential that asks for no mass.
-			s.U[i] = min(1000*min(d.RhoA, 1e290), 1e300)
-			if d.Mass > 0 {
-				s.U[i] = 0
-			}
+			alone = append(alone, i)
+			s.U[i] = math.Inf(-1)
 			continue
 		}
 		offset := d.Reg * (at.logShares[i] - at.logSums[i])
@@ -156,6 +154,14 @@ func (d *dual) solution(at *point) *Solution {
 			lost := offset - (s.U[i] - at.floors[i])
 			s.RowScale[i] = d.A[i] * math.Exp(max(-mostLogMass, min(lost/d.Reg, mostLogMass)))
 		}
+	}
+	// A row without partners gets the potential that asks for no mass.
+	unwanted := min(1000*d.RhoA, 1e300)
+	if d.Mass > 0 {
+		unwanted = slices.Max(s.U)
+	}
+	for _, i := range alone {
+		s.U[i] = unwanted
 	}
 	return s
 }

@@ -29,11 +29,18 @@ func (l level) guessDuals(ctl *work.Control, rowOrder, colOrder []int) (u, v []f
 	u, v = coarse.guessDuals(ctl, array.Range(len(rows)), array.Range(len(cols)))
 	s := coarse.begin(ctl, u, v, math.Inf(1))
 	for s.rounds < CoarseRounds {
-		if added, _ := s.round(ctl, -1, s.rounds+1 < CoarseRounds); added == 0 && s.unplaced() <= s.negligible() {
+		if added, _ := s.round(ctl, -1, s.rounds+1 < CoarseRounds); added <= int(s.root)/8 && s.unplaced() <= s.negligible() {
 			break
 		}
 	}
 	coarseU, coarseV := s.duals()
+	if Landmarks == 17 {
+		v, _ = cost.CheapestByColumn(ctl, l.source.Pick(rows, array.Range(m)), coarseU)
+		return l.tighten(ctl, finite(v))
+	}
+	if Landmarks == 15 {
+		return l.tighten(ctl, make([]float64, m))
+	}
 	u, _ = cost.Cheapest(ctl, l.source.Pick(array.Range(n), cols), coarseV)
 	v, _ = cost.CheapestByColumn(ctl, l.source.Pick(rows, array.Range(m)), coarseU)
 	return finite(u), finite(v)

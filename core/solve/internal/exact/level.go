@@ -12,12 +12,12 @@ import (
 )
 
 var (
-	RowLength, ColLength         = 8, 4
-	BlockFactor, Growth, Radius0 = 0.5, 3.0, 1.0
-	Inner, CoarseRounds, Factor  = 1, 4, 4
+	RowLength, ColLength         = 6, 4
+	BlockFactor, Growth, Radius0 = 64.0, 3.0, 3.0
+	Inner, CoarseRounds, Factor  = 1, 12, 4
 	PruneAt                      = 1e300
-	Trace bool
-	X1, X2 float64
+	Trace                        bool
+	X1, X2                       = 1.0, 1.0
 )
 
 // level is the problem at one resolution, in whole units of mass.
@@ -41,9 +41,10 @@ func (l level) begin(ctl *work.Control, u, v []float64, mostRadius float64) *sea
 	t0 := time.Now()
 	s := &search{level: l, pricer: newPricer(ctl, l.source, u, v)}
 	s.simplex = newSimplex(l.supply, l.demand, 2*(len(u)*RowLength+len(v)*ColLength))
-	s.pricer.search(ctl, s.potential, math.MaxFloat64)
+	s.pricer.search(ctl, s.potential, s.pricer.firstLimit(ctl))
 	s.arcs = s.pricer.appendArcs(s.arcs)
-	s.radius = min(Radius0*s.typicalGap(), mostRadius)
+	gap := s.typicalGap()
+	s.radius, s.margin = min(Radius0*gap, mostRadius), X1*gap
 	if Trace {
 		fmt.Println("level", len(u), len(v), "first pass", time.Since(t0), "radius", s.radius)
 	}
@@ -75,7 +76,6 @@ func (s *search) negligible() int64 { return totalUnits>>49 + int64(s.root) }
 func (s *search) round(ctl *work.Control, pivotLimit int64, price bool) (added int, solved bool) {
 	s.rounds++
 	t0, p0 := time.Now(), s.pivots
-	Touched, Priced, Blocks = 0, 0, 0
 	for range Inner {
 		if s.rounds == 1 || s.unplaced() > s.negligible() {
 			s.confine(s.radius)
@@ -100,7 +100,7 @@ func (s *search) round(ctl *work.Control, pivotLimit int64, price bool) (added i
 	}
 	if Trace {
 		p := max(int(s.pivots-p0), 1)
-		fmt.Printf("  round %d simplex %v pivots %d touched %d priced %d unplaced %.2g | pass %v blocks %d added %d of %d\n", s.rounds, t1.Sub(t0), p, Touched/p, Priced/p, float64(s.unplaced())/totalUnits, time.Since(t1), Blocks, added, len(s.arcs))
+		fmt.Printf("  round %d simplex %v pivots %d unplaced %.2g | pass %v added %d of %d\n", s.rounds, t1.Sub(t0), p, float64(s.unplaced())/totalUnits, time.Since(t1), added, len(s.arcs))
 	}
 	return added, true
 }

@@ -109,6 +109,30 @@ func update(duals, base, potential []float64, sign float64, group int) (rises []
 	return rises
 }
 
+// firstLimit is a reduced cost that fills most shortlists, judged from a few rows.
+// Starting from it saves most of the insertions.
+func (p *pricer) firstLimit(ctl *work.Control) float64 {
+	const samples = 16
+	n, m := p.source.Dims()
+	if n <= samples {
+		return math.MaxFloat64
+	}
+	// With more columns than rows, a row has to reach further to serve them.
+	lists := newShortlists(samples, min(p.rows.length*(1+m/n), 256))
+	lists.reset(math.MaxFloat64)
+	for sample, i := range spaced(n-1, samples) {
+		cost.EachRow(ctl, p.source, &p.blocks[0], i, i+1, func(_ int, costs []float64) {
+			for j, value := range costs {
+				if reduced := value - p.baseU[i] - p.baseV[j]; reduced < lists.limits[sample] {
+					lists.offer(sample, candidate{reduced: reduced})
+				}
+			}
+		})
+	}
+	slices.Sort(lists.limits)
+	return max(lists.limits[samples*3/4], 0)
+}
+
 // search fills the shortlists with pairs whose reduced cost is at most limit.
 func (p *pricer) search(ctl *work.Control, potential []float64, limit float64) {
 	n, m := p.source.Dims()
@@ -141,7 +165,6 @@ func (p *pricer) search(ctl *work.Control, potential []float64, limit float64) {
 
 // searchBlock returns a lower bound on the block's reduced costs.
 func (p *pricer) searchBlock(block *cost.Block, potential []float64, band, chunk int) float64 {
-	Blocks++
 	n, m := len(p.u), len(p.v)
 	i0, j0 := band*cost.BlockRows, chunk*cost.BlockCols
 	p.source.Read(block, i0, min(i0+cost.BlockRows, n), j0, min(j0+cost.BlockCols, m))
@@ -169,8 +192,6 @@ func (p *pricer) searchBlock(block *cost.Block, potential []float64, band, chunk
 	}
 	return least * (1 - math.Copysign(0x1p-40, least))
 }
-
-var Blocks int
 
 // appendArcs adds each shortlisted pair once. Those of one point are spread out,
 // since the simplex takes only one arc from each stretch of the list.

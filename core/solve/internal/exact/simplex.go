@@ -2,6 +2,7 @@ package exact
 
 import (
 	"math"
+	"slices"
 
 	"reshapeot/internal/core/work"
 )
@@ -21,8 +22,12 @@ type simplex struct {
 	tree
 	arcs      []arc
 	tolerance float64
-	cursor    int
-	pivots    int64
+	// Only arcs whose reduced cost was lately below margin are priced.
+	margin       float64
+	watched      []arc
+	watchedIndex []int32
+	cursor       int
+	pivots       int64
 }
 
 func newSimplex(supply, demand []int64, room int) *simplex {
@@ -68,14 +73,15 @@ func (s *simplex) refresh() {
 
 // run pivots until the arcs are solved, or until there have been limit pivots.
 func (s *simplex) run(ctl *work.Control, limit int64) (solved bool) {
-	block := max(16, int(BlockFactor*math.Sqrt(float64(len(s.arcs)))))
 	for {
 		s.refresh()
-		before := s.pivots
-		for range s.root {
+		if !s.watch() {
+			return true
+		}
+		for range int(float64(s.root)*X2) + 8 {
 			ctl.Poll()
-			entering, reduced := s.price(block)
-			if entering < 0 {
+			k, reduced := s.price()
+			if k < 0 {
 				break
 			}
 			if s.pivots == limit {
@@ -83,24 +89,43 @@ func (s *simplex) run(ctl *work.Control, limit int64) (solved bool) {
 				return false
 			}
 			s.pivots++
-			s.pivot(int32(entering), s.arcs[entering].from, s.arcs[entering].to, reduced)
-		}
-		if s.pivots == before {
-			return true
+			s.pivot(s.watchedIndex[k], s.watched[k].from, s.watched[k].to, reduced)
 		}
 	}
 }
 
-// price finds the best arc of the next block that has one worth entering, or -1.
-func (s *simplex) price(block int) (entering int, reduced float64) {
-	potential := s.potential
+// watch selects the arcs to price for a while, and says whether any is worth entering.
+func (s *simplex) watch() bool {
+	watched, index := slices.Grow(s.watched[:0], len(s.arcs))[:len(s.arcs)], slices.Grow(s.watchedIndex[:0], len(s.arcs))[:len(s.arcs)]
+	potential, count, violated := s.potential, 0, 0
+	for k, a := range s.arcs {
+		// Written so that it compiles without branches.
+		reduced := a.cost - potential[a.from] + potential[a.to]
+		watched[count], index[count] = a, int32(k)
+		count += oneIf(reduced < s.margin)
+		violated += oneIf(reduced < -s.tolerance)
+	}
+	s.watched, s.watchedIndex = watched[:count], index[:count]
+	return violated > 0
+}
+
+func oneIf(condition bool) int {
+	if condition {
+		return 1
+	}
+	return 0
+}
+
+// price finds the best watched arc of the next block that has one worth entering, or -1.
+func (s *simplex) price() (entering int, reduced float64) {
+	potential, block := s.potential, int(BlockFactor)
 	entering, reduced = -1, -s.tolerance
-	for seen := 0; seen < len(s.arcs) && entering < 0; {
-		if s.cursor >= len(s.arcs) {
+	for seen := 0; seen < len(s.watched) && entering < 0; {
+		if s.cursor >= len(s.watched) {
 			s.cursor = 0
 		}
 		start := s.cursor
-		arcs := s.arcs[start:min(start+block, len(s.arcs))]
+		arcs := s.watched[start:min(start+block, len(s.watched))]
 		for k := range arcs {
 			a := &arcs[k]
 			if value := a.cost - potential[a.from] + potential[a.to]; value < reduced {
@@ -109,12 +134,9 @@ func (s *simplex) price(block int) (entering int, reduced float64) {
 		}
 		seen += len(arcs)
 		s.cursor += len(arcs)
-		Priced += len(arcs)
 	}
 	return entering, reduced
 }
-
-var Priced int
 
 // unplaced is the mass that rows still send to the root.
 func (s *simplex) unplaced() (mass int64) {

@@ -153,7 +153,6 @@ func (t *tree) shiftPotentials(top int32, shift float64) {
 	if rest := t.root + 1 - count; rest < count {
 		front, back, count, shift = next[back], previous[front], rest, -shift
 	}
-	Touched += int(count)
 	for ; count > 1; count -= 2 {
 		potential[front] += shift
 		potential[back] += shift
@@ -163,5 +162,3 @@ func (t *tree) shiftPotentials(top int32, shift float64) {
 		potential[front] += shift
 	}
 }
-
-var Touched int
