@@ -4,11 +4,12 @@ module reshapeot/internal
 go 1.24.0
 
 require (
-	github.com/campoy/embedmd v1.0.0 // indirect
+	github.com/sbinet/npyio v0.9.0
+	golang.org/x/sys v0.38.0
+	gonum.org/v1/gonum v0.17.0
+)
+
+require (
 	github.com/nlpodyssey/gopickle v0.3.0 // indirect
-	github.com/pmezard/go-difflib v1.0.0 // indirect
-	github.com/sbinet/npyio v0.9.0 // indirect
-	golang.org/x/sys v0.38.0 // indirect
 	golang.org/x/text v0.23.0 // indirect
-	gonum.org/v1/gonum v0.17.0 // indirect
 )

@@ -1,7 +1,9 @@
 # Linters and tests of the Go code.
 
 STATICCHECK_VERSION := v0.8.2
-FUZZ_TIME ?= 3s
+# A count of inputs, or a time such as 1m. Under a time, go test now and then takes
+# its own deadline for a failure, so CI counts.
+FUZZ_TIME ?= 10000x
 FUZZ_TARGETS := arrayfile:FuzzNPY arrayfile:FuzzNPZ metric:FuzzDecode metric:FuzzOneArray
 
 # Starts a recipe line that needs Go, which may have to be installed first.
