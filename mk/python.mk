@@ -29,8 +29,9 @@ lint-python: venv
 	$(PYTHON) -m mypy $(MYPY_SOURCES)
 
 test: test-python
+# The tests start many interpreters, which would otherwise each compile SciPy anew.
 test-python: venv
-	$(PYTHON) -m pytest -q tests/python
+	env -u PYTHONDONTWRITEBYTECODE $(PYTHON) -m pytest -q tests/python
 
 demo: venv
 	$(PYTHON) examples/demo.py build/demo.png

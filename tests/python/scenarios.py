@@ -155,7 +155,7 @@ def refused(kind, words, function, *arguments, **options):
 
 
 def slow_kernel(A, B):
-    time.sleep(0.01)
+    time.sleep(0.03)
     return A @ B.T
 
 
@@ -181,7 +181,7 @@ def long_call(kind):
         return lambda: rot.fit_metric(source, target)
     if kind == "kernel":
         metric = rot.fit_metric(X[:5], Y[:5], kernel=slow_kernel)
-        return lambda: rot.solve_sample(X, Y, metric=metric)
+        return lambda: rot.solve_sample(X[:6000], Y[:6000], metric=metric)
     wide = points(5000, 3000)
     if kind == "cost":
         metric = rot.fit_metric(wide[:5], wide[5:10], kernel="rbf")
@@ -190,12 +190,16 @@ def long_call(kind):
     return lambda: rot.explain(plan, wide[:1000], wide[1000:2000], p=1.5, q=2.5)
 
 
+def clocks():
+    return np.array([time.monotonic(), time.process_time()])
+
+
 def interrupt(kind):
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a CI runner may ignore it
     call, sent, waits = long_call(kind), [], []
 
     def press():
-        sent.append(time.monotonic())
+        sent.append(clocks())
         os.kill(os.getpid(), signal.SIGINT)
 
     for attempt in range(20):
@@ -205,12 +209,14 @@ def interrupt(kind):
             call()
             timer.cancel()
         except KeyboardInterrupt:
-            waits.append(time.monotonic() - sent[-1])
+            waits.append(clocks() - sent[-1])
         timer.join()
         assert rot.solve([[0, 2], [1, 1]]).value == 0.5
-    print(f"longest wait {max(waits):.3f} s")
-    # One slow turn on a busy machine is not a failure.
-    assert len(waits) == 20 and sorted(waits)[-3] < 0.5 and max(waits) < 5, waits
+    assert len(waits) == 20, "the call ended before the signal"
+    # On a busy machine the wait counts only as far as this process was running.
+    longest = np.min(waits, axis=1).max()
+    print(f"longest wait {longest:.3f} s")
+    assert longest < 0.5 and max(wall for wall, _ in waits) < 10
 
 
 def interrupt_at_any_moment():

@@ -54,14 +54,14 @@ def test_matches_pot(rng, unbalanced):
     pot = ot.solve(C, a, b, reg=0.5, unbalanced=unbalanced, tol=1e-13, max_iter=100_000)
     assert_close(res.plan, pot.plan, 1e-6, 1e-9)
     assert_close(res.value_linear, pot.value_linear, 1e-7)
-    if not isinstance(unbalanced, tuple):
+    if unbalanced is None:  # or else POT reports a value without the mass terms of KL
         assert_close(res.value, pot.value, 1e-7)
 
 
 def test_partial_matches_pot(rng):
     # POT's entropy has no reference measure, which is the same for uniform weights.
     C, a, b = squared(*clouds(rng)), np.full(30, 1 / 30), np.full(25, 1 / 25)
-    plan = ot.partial.entropic_partial_wasserstein(a, b, C, 0.7, m=0.6, numItermax=20_000)
+    plan = ot.partial.entropic_partial_wasserstein(a, b, C, 0.7, m=0.6, stopThr=1e-13)
     assert_close(rot.solve(C, reg=0.7, mass=0.6).plan, plan, 1e-5, 1e-9)
 
 
