@@ -8,6 +8,7 @@ import math
 import os
 from typing import Any, Literal
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _abi, _kernel, _options, _tables
@@ -19,6 +20,7 @@ from ._tables import Labelled, Names, Table
 FilePath = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 
 _FEATURES = "the metric's features"
+_USUAL_BYTES = 100_000  # saves most metrics a call that only asks for their size
 
 
 class Metric:
@@ -197,12 +199,20 @@ def adopt(call: Call, handle: MetricHandle, names: Names | None, kernel: Kernel 
     metric = Metric.__new__(Metric)
     metric._handle, metric._names, metric._function = handle, names, kernel
     # Now and not on demand: a forked child could no longer ask.
-    length = ctypes.c_int64()
-    call.run("metric_to_bytes", handle.pointer, None, 0, length)
-    buffer = ctypes.create_string_buffer(length.value)
-    call.run("metric_to_bytes", handle.pointer, buffer, len(buffer), length)
-    metric._bytes = buffer.raw
+    metric._bytes = _serialise(call, handle, _USUAL_BYTES)
     return metric
+
+
+def _serialise(call: Call, handle: MetricHandle, room: int) -> bytes:
+    buffer, length = np.empty(room, np.uint8), ctypes.c_int64()
+    try:
+        call.run("metric_to_bytes", handle.pointer, buffer.ctypes.data, room, length)
+    except ValueError:
+        if length.value <= room:
+            raise
+        call.run("check_memory", length.value // 8, 2)  # the buffer and its copy
+        return _serialise(call, handle, length.value)
+    return buffer[: length.value].tobytes()
 
 
 def load_metric(path: FilePath, kernel: Kernel | None = None) -> Metric:
