@@ -35,7 +35,7 @@ X <- matrix(rnorm(120), 60)
 Y <- X \%*\% rbind(c(0, 1), c(-1, 0))
 error <- function(gamma, alpha) {
   metric <- fit_metric(X[1:20, ], Y[1:20, ], kernel = "rbf", gamma = gamma, alpha = alpha)
-  transport_error(solve_sample(X[-(1:20), ], Y[-(1:20), ], metric = metric), truth = Y[-(1:20), ])
+  transport_error(solve_sample(X[21:60, ], Y[21:60, ], metric = metric), truth = Y[21:60, ])
 }
 gammas <- c(0.01, 0.1, 1)
 alphas <- c(1, 100, 10000)

@@ -13,7 +13,8 @@ mkdir -p repository/src/contrib
 touch repository/src/contrib/PACKAGES
 echo "options(repos = c(CRAN = 'file://$scratch/repository'))" >profile.R
 
-GOPROXY=off R_PROFILE_USER=$scratch/profile.R _R_CHECK_TESTS_NLINES_=0 \
+# In the C locale the check would ask for en_US.UTF-8, and warn where that is missing.
+LC_ALL=C.UTF-8 GOPROXY=off R_PROFILE_USER=$scratch/profile.R _R_CHECK_TESTS_NLINES_=0 \
     R CMD check --no-manual "$@" "$tarball" || true
 grep -h '^\[ FAIL' reshapeot.Rcheck/tests/*.Rout 2>/dev/null | tail -n 1
 if ! grep -Eq '^Status: (OK|[0-9]+ NOTEs?)$' reshapeot.Rcheck/00check.log; then
