@@ -12,7 +12,17 @@ import (
 	"reshapeot/internal/core/work"
 )
 
-const laplaceTolerance = 1e-6
+// laplaceTolerance is the duality gap to reach. Under a heavy penalty the last digits
+// take thousands of exact solves, so the default eases once many have been spent.
+func (t *task) laplaceTolerance(iterations int64) float64 {
+	switch {
+	case given(t.Tol):
+		return t.Tol
+	case iterations < 300:
+		return 1e-6
+	}
+	return 1e-4
+}
 
 // smoothness is the penalty laplace·(α tr SᵀL_x S + (1 − α) tr TᵀL_y T), where S = PY
 // and T = PᵀX, less diag(a)X and diag(b)Y in displacement mode.
@@ -78,10 +88,6 @@ func (t *task) solveLaplace(ctl *work.Control) (*Result, error) {
 		return nil, work.Invalidf("C has shape (%d, %d) but X and Y have %d and %d rows", n, m, t.X.Rows, t.Y.Rows)
 	}
 	s := newSmoothness(ctl, t)
-	tolerance := laplaceTolerance
-	if given(t.Tol) {
-		tolerance = t.Tol
-	}
 
 	linearised := *t
 	linearised.MaxIter = 0
@@ -98,7 +104,7 @@ func (t *task) solveLaplace(ctl *work.Control) (*Result, error) {
 			return nil, err
 		}
 		result.U, result.V = vertex.U, vertex.V
-		gap := linearisedValue - vertex.Value
+		gap, tolerance := linearisedValue-vertex.Value, t.laplaceTolerance(result.Iterations)
 		switch {
 		case result.Iterations == 0:
 		case gap <= tolerance*size:

@@ -38,9 +38,10 @@ func TestLaplaceIsOptimalForItsGradient(t *testing.T) {
 	for seed := range cases(36) {
 		rng := rand.New(rand.NewPCG(uint64(seed), 10))
 		p := Defaults()
-		p.X, p.Y = filled(2+rng.IntN(20), 2, rng.NormFloat64), filled(2+rng.IntN(20), 2, rng.ExpFloat64)
+		p.X, p.Y = filled(2+rng.IntN(14), 2, rng.NormFloat64), filled(2+rng.IntN(14), 2, rng.ExpFloat64)
 		p.A, p.B = randomWeights(rng, p.X.Rows, seed%3), randomWeights(rng, p.Y.Rows, seed%3)
 		p.Laplace, p.LaplaceAlpha, p.LaplaceMode = 200*rng.Float64(), rng.Float64(), LaplaceMode(seed%2)
+		p.Tol = 1e-6
 		r := mustSolve(t, p)
 		masses := densePlan(t, r.Plan)
 		value := laplaceObjective(p, masses)

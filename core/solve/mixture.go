@@ -38,15 +38,14 @@ func (x *mixture) add(vertex vertexPlan) {
 	x.cross = append(x.cross, row)
 }
 
-// optimise moves share from the worst vertex in use to the best, until their slopes
-// differ by at most gap. It then forgets the vertices without a share.
+// optimise improves the shares until no vertex in use has a slope more than gap above
+// the lowest. It then forgets the vertices without a share.
 func (x *mixture) optimise(ctl *work.Control, gap float64) {
 	slopes := make([]float64, len(x.shares))
 	for k, vertex := range x.vertices {
 		slopes[k] = vertex.linear + 2*vec.Dot(x.cross[k], x.shares)
 	}
-	for range 200 * len(slopes) {
-		ctl.Poll()
+	for range 10 {
 		best, worst, highest := 0, 0, math.Inf(-1)
 		for k, slope := range slopes {
 			if slope < slopes[best] {
@@ -59,20 +58,74 @@ func (x *mixture) optimise(ctl *work.Control, gap float64) {
 		if !(highest-slopes[best] > gap) {
 			break
 		}
-		moved := x.shares[worst]
-		if curvature := 2 * (x.cross[best][best] + x.cross[worst][worst] - 2*x.cross[best][worst]); curvature > 0 {
-			moved = min(moved, (highest-slopes[best])/curvature)
-		}
-		x.shares[best] += moved
-		x.shares[worst] -= moved
-		vec.Axpy(slopes, 2*moved, x.cross[best])
-		vec.Axpy(slopes, -2*moved, x.cross[worst])
+		way := make([]float64, len(slopes))
+		way[best], way[worst] = 1, -1
+		x.descend(way, slopes)
+		x.settle(ctl, slopes, gap)
 	}
 	for k, share := range slices.Backward(x.shares) {
 		if share == 0 {
 			x.forget(k)
 		}
 	}
+}
+
+// settle runs conjugate gradients among the vertices in use.
+func (x *mixture) settle(ctl *work.Control, slopes []float64, gap float64) {
+	way, residual, previous := make([]float64, len(slopes)), make([]float64, len(slopes)), math.Inf(1)
+	for range min(len(slopes), 40) {
+		ctl.Poll()
+		var mean, used float64
+		for k, share := range x.shares {
+			if share > 0 {
+				used++
+				mean += (slopes[k] - mean) / used
+			}
+		}
+		for k, share := range x.shares {
+			if residual[k] = 0; share > 0 {
+				residual[k] = mean - slopes[k]
+			}
+		}
+		if !(slices.Max(residual)-slices.Min(residual) > gap/2) {
+			return
+		}
+		size := vec.Dot(residual, residual)
+		vec.Scale(way, size/previous)
+		vec.Axpy(way, 1, residual)
+		if previous = size; x.descend(way, slopes) {
+			previous = math.Inf(1)
+		}
+	}
+}
+
+// descend takes the best step along a way that sums to zero, and says whether a share
+// ran out on it.
+func (x *mixture) descend(way, slopes []float64) (blocked bool) {
+	bend := make([]float64, len(way))
+	for k, row := range x.cross {
+		bend[k] = 2 * vec.Dot(row, way)
+	}
+	length, blocker := math.Inf(1), -1
+	if curvature := vec.Dot(way, bend); curvature > 0 {
+		length = max(-vec.Dot(way, slopes)/curvature, 0)
+	}
+	for k, change := range way {
+		if change < 0 && x.shares[k] <= -change*length {
+			length, blocker = x.shares[k]/-change, k
+		}
+	}
+	if math.IsInf(length, 1) {
+		return true
+	}
+	vec.Axpy(slopes, length, bend)
+	for k, change := range way {
+		if x.shares[k] = max(x.shares[k]+length*change, 0); k == blocker {
+			x.shares[k] = 0
+		}
+	}
+	vec.Scale(x.shares, 1/vec.Sum(x.shares))
+	return blocker >= 0
 }
 
 func (x *mixture) forget(k int) {
