@@ -16,7 +16,7 @@
 package main
 
 // #cgo CPPFLAGS: -I${SRCDIR}/../include -D_GNU_SOURCE
-// #cgo CFLAGS: -std=gnu11 -Wall
+// #cgo CFLAGS: -std=gnu11
 import "C"
 
 func main() {}

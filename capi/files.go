@@ -11,6 +11,10 @@ import (
 	"reshapeot/internal/core/work"
 )
 
+// Up to this many bytes are encoded on the caller's thread. The bindings do so after
+// every fit, and a job would take longer than the work.
+const smallFile = 256 << 10
+
 func pathOf(path *C.char) string { return C.GoString(need("path", path)) }
 
 //export goMetricSave
@@ -37,20 +41,32 @@ func (count *byteCount) Write(data []byte) (int, error) {
 
 //export goMetricToBytes
 func goMetricToBytes(b *C.bridge, handle C.uintptr_t, out *C.char, capacity C.int64_t, length *C.int64_t) {
-	startJob(b, func(j *job) error {
+	answer(b, func() {
 		m, room := metricOf(handle), view[byte]("out", &out, capacity)
-		var needed byteCount
-		if err := m.Encode(j.ctl, &needed); err != nil {
-			return err
+		need("length", length)
+		fits := func(needed int) bool {
+			if *length = C.int64_t(needed); room != nil && len(room) < needed {
+				work.Abort(work.Errorf(work.ShortBuffer, "out has room for %d bytes but the metric needs %d", len(room), needed))
+			}
+			return room != nil
 		}
-		*need("length", length) = C.int64_t(needed)
-		switch {
-		case room == nil:
-			return nil
-		case len(room) < int(needed):
-			return work.Errorf(work.ShortBuffer, "out has room for %d bytes but the metric needs %d", len(room), needed)
+		if 8*m.StoredNumbers() <= smallFile {
+			var file bytes.Buffer
+			if err := m.Encode(work.NewControl(1), &file); err != nil {
+				work.Abort(err)
+			}
+			if fits(file.Len()) {
+				copy(room, file.Bytes())
+			}
+			return
 		}
-		return m.Encode(j.ctl, bytes.NewBuffer(room[:0]))
+		startJob(b, func(j *job) error {
+			var needed byteCount
+			if err := m.Encode(j.ctl, &needed); err != nil || !fits(int(needed)) {
+				return err
+			}
+			return m.Encode(j.ctl, bytes.NewBuffer(room[:0]))
+		})
 	})
 }
 

@@ -27,7 +27,6 @@ test-installed: $(LIB) | c-tools
 		$(MAKE) --silent install PREFIX="$$folder/prefix" && \
 		cd "$$folder" && sh '$(CURDIR)/tests/c/installed.sh' "$$folder/prefix"
 
-# The C in capi/ is checked by lint-go, which compiles it.
 lint-c: | c-tools
 	$(CC) -std=c99 -pedantic $(STRICT) -fsyntax-only -x c include/reshapeot.h
 	$(CXX) -std=c++98 -pedantic $(STRICT) -fsyntax-only -x c++ include/reshapeot.h

@@ -11,10 +11,10 @@ with_go := go=$$(sh capi/find-go.sh) && PATH=$$(dirname "$$go"):$$PATH &&
 STATICCHECK := build/tools/$(STATICCHECK_VERSION)/staticcheck
 GO_PACKAGES := ./core/... ./capi/...
 
-.PHONY: test-go test-race fuzz lint-go check-arm64 check-generated
+.PHONY: test-go test-race fuzz lint-go lint-capi check-arm64 check-generated
 
 test: test-go test-race fuzz
-lint: lint-go check-arm64 check-generated
+lint: lint-go lint-capi check-arm64 check-generated
 
 test-go:
 	$(with_go) go test $(GO_PACKAGES)
@@ -31,13 +31,17 @@ fuzz:
 $(STATICCHECK):
 	$(with_go) GOBIN='$(CURDIR)/$(@D)' go install honnef.co/go/tools/cmd/staticcheck@$(STATICCHECK_VERSION)
 
-# cgo's own C has unused parameters.
 lint-go: $(STATICCHECK)
 	$(with_go) unformatted=$$("$$(go env GOROOT)/bin/gofmt" -l core capi) && \
 		{ [ -z "$$unformatted" ] || { echo "Run gofmt on:" $$unformatted >&2; exit 1; }; }
 	$(with_go) go vet $(GO_PACKAGES) && go vet -C core/internal/vec/gen .
 	$(with_go) $(STATICCHECK) $(GO_PACKAGES)
-	$(with_go) CGO_CFLAGS='$(STRICT) -Wno-unused-parameter' go build -o /dev/null ./capi
+
+# The library's C includes the header that cgo makes of the exported functions.
+lint-capi:
+	mkdir -p build/cgo
+	$(with_go) cd capi && go tool cgo -objdir ../build/cgo -- -I../include -D_GNU_SOURCE $$(go list -f '{{join .CgoFiles " "}}')
+	$(CC) -std=gnu11 $(STRICT) -D_GNU_SOURCE -Iinclude -Icapi -Ibuild/cgo -fsyntax-only capi/*.c
 
 # Other processors use the plain-Go twins of the vector routines.
 check-arm64:

@@ -31,6 +31,15 @@ func (m *Metric) Encode(ctl *work.Control, w io.Writer) error {
 	return arrayfile.WriteArchive(ctl, w, m.members())
 }
 
+// StoredNumbers is about how many numbers Encode writes.
+func (m *Metric) StoredNumbers() int {
+	rows := 1 + m.Directions.Rows + 2*m.From.Rows
+	if m.Drift != nil {
+		rows += 2 * (1 + m.Drift.Inputs.Rows + m.Drift.Anchors.Rows)
+	}
+	return rows*m.Features + len(m.Projection.Data)
+}
+
 // members leaves nothing optional: zip has no checksum on names, so a damaged
 // name would pass for an absent array.
 func (m *Metric) members() []arrayfile.Member {

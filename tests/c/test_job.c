@@ -256,6 +256,19 @@ static void saved_metric_keeps_costs_and_names(void) {
     check_same(view(numbers(file, "array")), x, 0);
 }
 
+static void large_metric_survives_as_bytes(void) {
+    reshapeot_matrix x = random_points(10, 5000, 1), y = random_points(10, 5000, 2);
+    reshapeot_metric *metric = fit(x, y, RESHAPEOT_KERNEL_LINEAR), *copy;
+    int64_t length;
+    OK(reshapeot_metric_to_bytes(metric, NULL, 0, &length, &call));
+    char *bytes = calloc((size_t)length, 1);
+    GIVES(reshapeot_metric_to_bytes(metric, bytes, length - 1, &length, &call), RESHAPEOT_SHORT_BUFFER, "needs");
+    CHECK(bytes[0] == 0);
+    OK(reshapeot_metric_to_bytes(metric, bytes, length, &length, &call));
+    OK(reshapeot_metric_from_bytes(bytes, length, &copy, &call));
+    check_same(costs(copy, x, y), costs(metric, x, y), 0);
+}
+
 static void small_helpers_give_known_answers(void) {
     reshapeot_result *result;
     int64_t from[2], to[2];
@@ -289,6 +302,7 @@ int main(void) {
     RUN(options_reach_their_solvers);
     RUN(own_kernel_equals_the_built_in_one);
     RUN(saved_metric_keeps_costs_and_names);
+    RUN(large_metric_survives_as_bytes);
     RUN(small_helpers_give_known_answers);
     return 0;
 }
