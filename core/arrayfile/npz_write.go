@@ -57,7 +57,9 @@ func WriteArchive(ctl *work.Control, w io.Writer, members []Member) error {
 			return err
 		}
 		entry, err := archive.CreateRaw(&zip.FileHeader{
-			Name: member.name + ".npy", Method: zip.Store, ModifiedDate: january1980,
+			Name: member.name + ".npy", Method: zip.Store,
+			//lint:ignore SA1019 CreateRaw does not read Modified, which replaces it.
+			ModifiedDate:   january1980,
 			CreatorVersion: zipVersion, ReaderVersion: zipVersion,
 			CRC32: sum.crc, CompressedSize64: sum.length, UncompressedSize64: sum.length,
 		})
