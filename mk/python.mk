@@ -4,6 +4,8 @@ HOST_PYTHON ?= python3
 VENV := .venv
 PYTHON := $(VENV)/bin/python
 PYTHON_LIB := python/reshapeot/$(LIB)
+# The tests start many interpreters, which without bytecode would each compile SciPy anew.
+PYTEST := env -u PYTHONDONTWRITEBYTECODE OMP_NUM_THREADS=1 $(PYTHON) -m pytest -q tests/python
 # Other .mk files may add their own source.
 MYPY_SOURCES += python examples/demo.py
 
@@ -29,9 +31,9 @@ lint-python: venv
 	$(PYTHON) -m mypy $(MYPY_SOURCES)
 
 test: test-python
-# The tests start many interpreters, which would otherwise each compile SciPy anew.
 test-python: venv
-	env -u PYTHONDONTWRITEBYTECODE $(PYTHON) -m pytest -q tests/python
+	$(PYTEST) -m 'not alone' --numprocesses 2 --dist worksteal
+	$(PYTEST) -m alone
 
 demo: venv
 	$(PYTHON) examples/demo.py build/demo.png

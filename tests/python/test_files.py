@@ -23,6 +23,13 @@ def test_a_metric_survives_files_and_pickles(rng, tmp_path, kernel):
         assert arrays.files and all(arrays[name].dtype != object for name in arrays.files)
 
 
+def test_a_large_metric_pickles_whole(rng):
+    metric, points = rot.fit_metric(*tracked(rng, 200), kernel="rbf"), clouds(rng)
+    pickled = pickle.dumps(metric)
+    assert len(pickled) > 150_000
+    assert np.array_equal(pickle.loads(pickled).cost(*points), metric.cost(*points))
+
+
 def test_names_are_saved(rng, tmp_path):
     names = ["größe", "", "two\nlines"]
     rot.fit_metric(*(pd.DataFrame(p, columns=names) for p in tracked(rng))).save(tmp_path / "m")

@@ -64,6 +64,7 @@ def test_ctrl_c_twenty_times(kind):
     play("interrupt", kind)
 
 
+@pytest.mark.alone
 def test_threads_bound_the_cores():
     play("one_core", "argument")
     play("one_core", "environment", RESHAPEOT_NUM_THREADS="1")
