@@ -210,7 +210,8 @@ typedef struct reshapeot_problem {
     /* Stop after this many iterations (pivots, if exact). 0: no limit. */
     int64_t max_iter;
     /* Entropic: the marginal error to reach, as a share of the mass (1e-9).
-     * Laplacian: the duality gap, as a share of the value (1e-6). */
+     * Laplacian: the duality gap, as a share of the value (1e-6, and 1e-4 after
+     * 300 iterations). */
     double tol;
 } reshapeot_problem;
 

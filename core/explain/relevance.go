@@ -93,10 +93,10 @@ func (o Options) relevance(ctl *work.Control, p plan.Plan, x, y array.Matrix) *E
 	sources := make([]float64, x.Rows)
 	// The sums hold the features, room to work in, and the targets.
 	sums := plan.Accumulate(ctl, p, 2*d+y.Rows, func(sums []float64, i int, cols []int, mass []float64) {
-		ctl.Poll()
 		point, total := x.Row(i), 0.0
 		for k, j := range cols {
 			if mass[k] > 0 {
+				ctl.Poll()
 				relevance := share(sums[:d], sums[d:2*d], mass[k], point, y.Data[j*d:][:d])
 				total += relevance
 				sums[2*d+j] += relevance
@@ -122,7 +122,11 @@ func (o Options) share(features, parts []float64, mass float64, x, y []float64) 
 		ratio := math.Abs(x[f]-y[f]) / largest
 		parts[f] = math.Pow(ratio, o.Beta)
 		partSum += parts[f]
-		normSum += math.Pow(ratio, o.Q)
+		if o.Q == o.Beta {
+			normSum = partSum
+		} else {
+			normSum += math.Pow(ratio, o.Q)
+		}
 	}
 	relevance := mass * math.Pow(largest*math.Pow(normSum, 1/o.Q), o.P)
 	vec.Axpy(features, relevance/partSum, parts)

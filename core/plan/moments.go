@@ -79,6 +79,7 @@ func WeightedSpectrum(ctl *work.Control, vectors array.Matrix, weights []float64
 		basis = linalg.RowBasis(ctl, vectors)
 		vectors = linalg.MulT(ctl, vectors, basis)
 	}
+	ctl.Poll()
 	weighted := vectors.Clone()
 	for k, weight := range weights {
 		vec.Scale(weighted.Row(k), weight)

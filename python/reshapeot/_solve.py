@@ -67,7 +67,8 @@ def solve(
     max_iter
         Stop after this many iterations, with a ConvergenceWarning. No limit by default.
     tol
-        Entropic: the marginal error to reach (1e-9). Laplacian: the relative gap (1e-6).
+        Entropic: the marginal error to reach (1e-9). Laplacian: the relative gap (1e-6, and
+        1e-4 after 300 iterations).
     threads
         The most cores to use. By default RESHAPEOT_NUM_THREADS, or all.
     progress

@@ -27,7 +27,7 @@
 #' @param potentials_init A warm start: an earlier result, or its `potentials`.
 #' @param max_iter Stop after this many iterations. By default there is no limit.
 #' @param tol Entropic: the marginal error to reach, as a share of the mass (`1e-9`).
-#'   Laplacian: the duality gap, as a share of the value (`1e-6`).
+#'   Laplacian: the duality gap, as a share of the value (`1e-6`, later `1e-4`).
 #' @inheritParams long_calls
 #' @return A [reshapeot_result]. A solver that stops early says so in `status` and warns.
 #' @seealso [solve_many()] for batches, [explain()] for what changed.

@@ -82,7 +82,7 @@ the values and the potentials are then in those units.}
 \item{max_iter}{Stop after this many iterations. By default there is no limit.}
 
 \item{tol}{Entropic: the marginal error to reach, as a share of the mass (\code{1e-9}).
-Laplacian: the duality gap, as a share of the value (\code{1e-6}).}
+Laplacian: the duality gap, as a share of the value (\code{1e-6}, later \code{1e-4}).}
 
 \item{threads}{The most cores to use. \code{NULL} means the environment variable
 \code{RESHAPEOT_NUM_THREADS} if it is set, and otherwise all that are allowed.}

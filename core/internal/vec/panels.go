@@ -23,10 +23,12 @@ type Panels struct {
 func Pack(points array.Matrix) Panels {
 	d := points.Cols
 	data := array.New(RoundUp(points.Rows, PanelWidth), d).Data
-	for j := range points.Rows {
-		lane := data[j/PanelWidth*PanelWidth*d+j%PanelWidth:]
+	for lo := 0; lo < points.Rows; lo += PanelWidth {
+		panel := data[lo*d:]
 		for k := range d {
-			lane[k*PanelWidth] = points.At(j, k)
+			for lane := range min(PanelWidth, points.Rows-lo) {
+				panel[k*PanelWidth+lane] = points.At(lo+lane, k)
+			}
 		}
 	}
 	return Panels{data, d}

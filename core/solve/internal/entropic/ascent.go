@@ -119,8 +119,10 @@ func (d *dual) moved(from *point, way []float64, length float64) []float64 {
 	v := slices.Clone(from.v)
 	vec.Axpy(v, length, way)
 	if d.Mass > 0 {
+		// Raising all of v never loses, so its highest entry belongs at the bound.
+		room := max(-slices.Max(v), 0)
 		for j := range v {
-			v[j] = min(v[j], 0)
+			v[j] = min(v[j]+room, 0)
 		}
 	}
 	return v

@@ -16,7 +16,7 @@ type dual struct {
 	kernel *kernel
 	logB   []float64
 	// origin keeps a common offset of the costs out of the objective.
-	origin     []float64
+	origin     float64
 	iterations int64
 }
 
@@ -51,19 +51,13 @@ func (d *dual) weighted(v []float64, reg float64) []float64 {
 func (d *dual) evaluate(ctl *work.Control, v []float64, reg float64) *point {
 	d.iterations++
 	n := len(d.A)
-	p := &point{v: v, rowMass: make([]float64, n), logSums: make([]float64, n), logShares: make([]float64, n)}
+	p := &point{v: slices.Clone(v), rowMass: make([]float64, n), logSums: make([]float64, n), logShares: make([]float64, n)}
 	weighted := d.weighted(v, reg)
 	floors, terms := d.kernel.floors, make([]float64, n)
 	cols := d.kernel.sweep(ctl, weighted, reg, func(i int, sum float64) float64 {
 		p.logSums[i] = math.Log(sum)
-		if d.Mass > 0 {
-			return 0
-		}
-		p.rowMass[i], terms[i] = d.A[i], d.A[i]*((floors[i]-d.origin[i])-reg*p.logSums[i])
-		if !math.IsInf(d.RhoA, 1) {
-			exponent := min((reg*p.logSums[i]-floors[i])/(d.RhoA+reg), mostLogMass)
-			p.logShares[i] = exponent
-			p.rowMass[i], terms[i] = d.A[i]*math.Exp(exponent), -(d.RhoA+reg)*d.A[i]*math.Expm1(exponent)
+		if d.Mass == 0 {
+			p.rowMass[i], p.logShares[i], terms[i] = d.rowResponse(i, floors[i], p.logSums[i], reg)
 		}
 		return p.rowMass[i]
 	})
@@ -72,6 +66,9 @@ func (d *dual) evaluate(ctl *work.Control, v []float64, reg float64) *point {
 		d.fillRows(p, reg, terms)
 		cols = d.kernel.sweep(ctl, weighted, reg, func(i int, _ float64) float64 { return p.rowMass[i] })
 	}
+	if !math.IsInf(min(d.RhoA, d.RhoB), 1) {
+		d.matchTotals(p, cols, reg, terms)
+	}
 	terms = d.addColumns(p, cols, reg, terms)
 	p.objective = array.Sum(terms)
 	for _, term := range terms {
@@ -79,6 +76,38 @@ func (d *dual) evaluate(ctl *work.Control, v []float64, reg float64) *point {
 	}
 	p.noise += 0x1p-48 * reg * array.Sum(p.rowMass)
 	return p
+}
+
+// matchTotals adds to all of v the constant that is best, which makes the rows and the
+// columns of an unbalanced problem ask for the same mass. Steps would only creep there.
+func (d *dual) matchTotals(p *point, cols []float64, reg float64, terms []float64) {
+	var wanted float64
+	for j, weight := range d.B {
+		wanted += weight * math.Exp(min(-p.v[j]/d.RhoB, mostLogMass))
+	}
+	mismatch := math.Log(wanted / array.Sum(p.rowMass))
+	if !(math.Abs(mismatch) > 1e-12 && math.Abs(mismatch) < mostLogMass/2) {
+		return
+	}
+	shift := mismatch / (1/(d.RhoA+reg) + 1/d.RhoB)
+	growth := shift / (d.RhoA + reg)
+	vec.Scale(cols, math.Exp(growth))
+	for j := range p.v {
+		p.v[j] += shift
+	}
+	for i := range p.floors {
+		p.floors[i] -= shift
+		p.rowMass[i], p.logShares[i], terms[i] = d.rowResponse(i, p.floors[i], p.logSums[i], reg)
+	}
+}
+
+// rowResponse is the mass that row i takes, its log share of a[i], and its term of the objective.
+func (d *dual) rowResponse(i int, floor, logSum, reg float64) (mass, logShare, term float64) {
+	if math.IsInf(d.RhoA, 1) {
+		return d.A[i], 0, d.A[i] * ((floor - d.origin) - reg*logSum)
+	}
+	logShare = min((reg*logSum-floor)/(d.RhoA+reg), mostLogMass)
+	return d.A[i] * math.Exp(logShare), logShare, -(d.RhoA + reg) * d.A[i] * math.Expm1(logShare)
 }
 
 // addColumns fills in the gradient and appends the columns' terms of the objective.
@@ -112,7 +141,7 @@ func (d *dual) addColumns(p *point, cols []float64, reg float64, terms []float64
 func (d *dual) fillRows(p *point, reg float64, terms []float64) {
 	soft := make([]float64, len(d.A))
 	for i := range soft {
-		soft[i] = (p.floors[i] - d.origin[i]) - reg*p.logSums[i]
+		soft[i] = (p.floors[i] - d.origin) - reg*p.logSums[i]
 	}
 	order := slices.DeleteFunc(array.Range(len(soft)), func(i int) bool { return math.IsInf(soft[i], 1) })
 	slices.SortFunc(order, func(i, j int) int {

@@ -107,7 +107,7 @@ func (d *dual) survey(ctl *work.Control) (spread float64, err error) {
 	if math.IsInf(lowest, 1) {
 		lowest = 0
 	}
-	d.origin = slices.Repeat([]float64{lowest}, n)
+	d.origin = lowest
 	colLeast, _ := cost.CheapestByColumn(ctl, d.Source, make([]float64, n))
 	for side, least := range [][]float64{rowLeast, colLeast} {
 		for _, value := range least {
