@@ -126,6 +126,7 @@ move_points <- function(result, newdata, inverse, ...) {
 
 class_shares <- function(plan, labels, inverse, ...) {
   labels <- as_labels(labels, "labels", plan$dim[1 + inverse])
+  if (all(is.na(labels))) stop_invalid("all labels are NA")
   need_memory(length(labels), nlevels(labels))
   indicators <- matrix(0, length(labels), nlevels(labels))
   indicators[cbind(seq_along(labels), as.integer(labels))] <- 1

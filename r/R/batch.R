@@ -6,7 +6,8 @@
 #' @param problems A list of problems. Each is a named list of arguments: for [solve_cost()]
 #'   if it has `C`, and otherwise for [solve_sample()].
 #' @param cluster A cluster from [parallel::makeCluster()] whose nodes have this package.
-#'   `threads` then applies to each node, and `progress` is not offered.
+#'   `threads` then applies to each node, and `progress` is not offered. A node that dies is
+#'   an error for the whole batch, as everywhere in the parallel package.
 #' @inheritParams long_calls
 #' @return A list with the names of `problems`, holding a [reshapeot_result] for each problem
 #'   that was solved and the error condition for each that was not. There is one warning, of

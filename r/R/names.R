@@ -38,7 +38,11 @@ as_points <- function(x, name, features = NULL, owner = NULL) {
 # Where the number of features is known, a vector of that length is one point.
 as_new_points <- function(x, name, count, features, owner) {
   if (is_numbers(x) && is.null(dim(x)) && length(x) == count && count > 1) x <- t(x)
-  as_points(x, name, features, owner)
+  x <- as_points(x, name, features, owner)
+  if (ncol(x) != count) {
+    stop_invalid("%s has %s but %s has %d", name, counted(ncol(x), "feature"), owner, count)
+  }
+  x
 }
 
 # Two samples with their columns in one order: that of X, if X has names.

@@ -122,13 +122,11 @@ plot_cost_field <- function(metric, point, around = NULL, features = 1:2, resolu
   check_metric(metric)
   count <- metric$n_features
   point <- as_new_points(point, "point", count, metric$feature_names, "the metric")
-  if (any(dim(point) != c(1, count))) {
-    stop_invalid("point must be one point with %s", counted(count, "feature"))
-  }
+  if (nrow(point) != 1) stop_invalid("point must be one point, not %d", nrow(point))
   names <- metric$feature_names %||% feature_names_of(point)
   axes <- plotted_features(features, names, count)
-  region <- as_points(around %||% rbind(point - 1, point + 1), "around", names, "the metric")
-  if (ncol(region) != count) stop_invalid("around must have %s", counted(count, "feature"))
+  region <- around %||% rbind(point - 1, point + 1)
+  region <- as_new_points(region, "around", count, names, "the metric")
 
   resolution <- max(as_count(resolution, "resolution"), 2)
   ticks <- lapply(axes$positions, function(k) {

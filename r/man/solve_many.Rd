@@ -18,7 +18,8 @@ that is called about every 50 ms. \code{fraction} is an estimate from 0 to 1, or
 An error in the function stops the work.}
 
 \item{cluster}{A cluster from \code{\link[parallel:makeCluster]{parallel::makeCluster()}} whose nodes have this package.
-\code{threads} then applies to each node, and \code{progress} is not offered.}
+\code{threads} then applies to each node, and \code{progress} is not offered. A node that dies is
+an error for the whole batch, as everywhere in the parallel package.}
 }
 \value{
 A list with the names of \code{problems}, holding a \link{reshapeot_result} for each problem

@@ -8,6 +8,7 @@ import subprocess
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import reshapeot as rot
@@ -125,3 +126,24 @@ def test_all_languages_agree(fitted_in, kernel, solver, inputs, folder, tmp_path
             np.testing.assert_array_equal(
                 found[language][name], expected[name], err_msg=f"{name} in {language}"
             )
+
+
+def test_feature_names_and_a_kernel_function_go_to_r_and_back(inputs, tmp_path):
+    def kernel(A, B):
+        return (A @ B.T + 1) ** 2
+
+    names = ["öst", "north, true", "up"]
+    source, target = (pd.DataFrame(inputs[name], columns=names) for name in ("source", "target"))
+    metric = rot.fit_metric(source, target, kernel=kernel)
+    metric.save(tmp_path / "python.npz")
+    script = r"""
+        metric <- reshapeot::load_metric("python.npz", function(A, B) (tcrossprod(A, B) + 1)^2)
+        points <- diag(3)[, 3:1]
+        colnames(points) <- c("up", "north, true", "\u00f6st")
+        writeBin(c(reshapeot::cost(metric, points, 2 * points)), "cost")
+        reshapeot::save_metric(reshapeot::fit_metric(points, 2 * points), "r.npz")
+    """
+    subprocess.run(["Rscript", "-"], input=script, text=True, cwd=tmp_path, check=True, timeout=120)
+    found = np.fromfile(tmp_path / "cost").reshape(3, 3, order="F")
+    np.testing.assert_allclose(found, metric.cost(np.eye(3), 2 * np.eye(3)), rtol=1e-9)
+    assert list(rot.load_metric(tmp_path / "r.npz").feature_names) == names[::-1]

@@ -47,6 +47,7 @@ test_that("arguments that would have no effect are refused", {
   expect_invalid(reshape_transport(X, Y, rge = 1), "rge")
   expect_invalid(reshape_transport(X, Y, labels[-1]), "labels has length 3")
   expect_invalid(predict(model, type = "labels"), "labels is missing")
+  expect_invalid(predict(model, 1:3), "newdata has 1 feature but X has 2")
   expect_invalid(predict(model, new_data = X), "new_data")
   expect_invalid(predict(solve_cost(diag(2))), "does not know its points")
 })

@@ -51,6 +51,14 @@ test_that("a progress function gets reports, and its error stops the call", {
   expect_error(solve_many(batch, progress = function(...) stop(mine)), class = "my_error")
 })
 
+test_that("a time limit stops a call", {
+  withr::defer(setTimeLimit())
+  expect_error(regexp = "time limit", {
+    setTimeLimit(elapsed = 0.2, transient = TRUE)
+    long_solve(FALSE)
+  })
+})
+
 test_that("the bar is drawn and then erased", {
   shown <- capture.output(invisible(cost(slow, X, Y, progress = TRUE)), type = "message")
   expect_match(paste(shown, collapse = ""), "(%|iteration [0-9]+) *\r +\r?$")
