@@ -30,11 +30,23 @@ def floats(name: str, value: Any) -> Floats:
     flags = value.flags
     if value.dtype == np.float64 and flags.aligned and (flags.c_contiguous or flags.f_contiguous):
         return np.asarray(value)
-    check_copy(value)
-    return np.array(value, np.float64, order="F" if flags.f_contiguous else "C")
+    return copy(value)
 
 
-def check_copy(values: Any) -> None:
+def copy(values: NDArray[Any]) -> Floats:
+    """Copy to contiguous float64. A large array goes in pieces, so that Ctrl-C is heard."""
+    if values.size <= _LARGE:
+        return np.array(values, np.float64, order="A")
+    if values.flags.f_contiguous and not values.flags.c_contiguous:
+        return copy(values.T).T
+    _check_copy(values)
+    out, rows = np.empty(values.shape), 1 + len(values) * _LARGE // values.size
+    for start in range(0, len(values), rows):
+        out[start : start + rows] = values[start : start + rows]
+    return out
+
+
+def _check_copy(values: Any) -> None:
     """Raise MemoryError unless a float64 copy of an array or a frame fits."""
     if values.size > _LARGE:
         Call().run("check_memory", len(values), int(values.size) // len(values))
@@ -133,7 +145,7 @@ def _entry(name: str, place: Any) -> str:
 def _frame(name: str, frame: Any) -> NDArray[Any]:
     dtypes = list(frame.dtypes)
     if any(dtype != np.float64 for dtype in dtypes):
-        check_copy(frame)
+        _check_copy(frame)
     if all(isinstance(dtype, np.dtype) and dtype.kind in _REAL_KINDS for dtype in dtypes):
         values: Floats = frame.to_numpy(np.float64)
         if not (values.size and np.isnan(values.min())):

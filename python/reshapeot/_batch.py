@@ -88,6 +88,10 @@ def _in_library(batch: list[Any], threads: int | None, progress: ProgressOption)
         for k, arguments in enumerate(batch):
             try:
                 problem = _convert(arguments)
+            except Exception as error:
+                outcomes[k] = error
+                continue
+            try:
                 # A call carries one kernel function, and an exception in it ends the call.
                 if problem.cost.has_custom_kernel:
                     apart.append(k)

@@ -30,8 +30,7 @@ class Table(NamedTuple):
         return Table(_arrays.floats(name, self.values[:, order]), names, self.index)
 
     def copy(self) -> Table:
-        _arrays.check_copy(self.values)
-        return self._replace(values=self.values.copy(order="K"))
+        return self._replace(values=_arrays.copy(self.values))
 
     def like(self, values: Floats) -> Labelled:
         """Label other points as these are."""

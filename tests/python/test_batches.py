@@ -1,6 +1,7 @@
 import multiprocessing
 import os
 import signal
+import threading
 import time
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
@@ -107,6 +108,24 @@ def test_a_kernel_that_raises_fails_its_own_problem_only(rng):
     with pytest.warns(RuntimeWarning):
         results = rot.solve_many([{"X": X, "Y": Y, "metric": metric}, {"X": X, "Y": Y}])
     assert results[0] is failures[0] and results[1].status == "converged"
+
+
+def test_stopping_cancels_the_tasks_that_wait():
+    started, release = [], threading.Event()
+
+    class Slow:
+        def __array__(self, dtype=None, copy=None):
+            started.append(release.wait(60))
+            return np.eye(2)
+
+    def stop(report):
+        raise KeyboardInterrupt
+
+    with ThreadPoolExecutor(1) as pool:
+        with pytest.raises(KeyboardInterrupt):
+            rot.solve_many([{"C": Slow()}] * 5, progress=stop, executor=pool)
+        release.set()
+    assert len(started) <= 1
 
 
 def test_dask_recovers_from_a_killed_worker(problems, dask_client, tmp_path):

@@ -57,6 +57,12 @@ def test_every_form_gives_the_same_answer(rng, form):
     assert all(np.array_equal(*pair) for pair in zip(given, plain, strict=True))
 
 
+@pytest.mark.parametrize("order", "CF")
+def test_a_large_array_is_converted_whole(rng, order):
+    plan, Y = np.asarray(rng.random((1501, 1499), np.float32), order=order), rng.random((1499, 2))
+    assert_close(rot.barycentric_map(plan, Y), plan @ Y / plan.sum(1, float, keepdims=True))
+
+
 def test_exact_numbers_and_vectors_of_points():
     assert rot.solve([[Fraction(1, 2), Decimal(3)], [3, Decimal("1.5")]]).value == 1
     assert rot.solve_sample([0, 1, 2], [3, 1, 2]).barycentric_map().tolist() == [[1], [2], [3]]
