@@ -1,9 +1,8 @@
 """Optimal transport with a ground cost learned from tracked pairs.
 
 >>> import reshapeot as rot
->>> metric = rot.fit_metric(tracked_source, tracked_target)
->>> res = rot.solve_sample(X, Y, metric=metric)
->>> res.barycentric_map(), res.attributions()
+>>> res = rot.transport(X, Y, tracked_source, tracked_target)
+>>> res.barycentric_map(), res.attributions(), res.report
 """
 
 import importlib as _importlib
@@ -11,28 +10,35 @@ import typing as _typing
 
 from ._baselines import attribution_cosine, constant_shift, mean_shift
 from ._batch import solve_many
-from ._errors import ConvergenceWarning, InfeasibleError
+from ._errors import ConvergenceWarning, GuidanceWarning, InfeasibleError
 from ._estimator import ReshapeTransport
 from ._explain import Explanation, attributions, explain
 from ._fit import fit_metric
 from ._maps import barycentric_map, transport_error
 from ._metric import Metric, load_metric
 from ._progress import Progress
+from ._reports import Intervals, Report, Tuning
 from ._result import Result
 from ._solve import solve, solve_sample
 from ._tracks import fit_metric_from_tracks, pairs_from_tracks
+from ._tune import attribution_intervals, transport, tune
 
 __version__ = "0.1.0"
 
 __all__ = [
     "ConvergenceWarning",
     "Explanation",
+    "GuidanceWarning",
     "InfeasibleError",
+    "Intervals",
     "Metric",
     "Progress",
+    "Report",
     "ReshapeTransport",
     "Result",
+    "Tuning",
     "attribution_cosine",
+    "attribution_intervals",
     "attributions",
     "barycentric_map",
     "constant_shift",
@@ -45,7 +51,9 @@ __all__ = [
     "solve",
     "solve_many",
     "solve_sample",
+    "transport",
     "transport_error",
+    "tune",
 ]
 
 if _typing.TYPE_CHECKING:

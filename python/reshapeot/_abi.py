@@ -11,6 +11,7 @@ from ctypes import (
     c_int32,
     c_int64,
     c_size_t,
+    c_uint64,
     c_void_p,
 )
 from typing import Any
@@ -22,6 +23,7 @@ SIDES = {"source": 0, "target": 1}
 LAPLACE_MODES = {"position": 0, "displacement": 1}
 KERNELS = {"linear": 0, "rbf": 1, "polynomial": 2}
 CUSTOM_KERNEL = 3
+ON, OFF = 1, 2
 
 # The trailing `data` pointer is left out, so that a generator's send can be the callback.
 Callback = CFUNCTYPE(c_int, c_void_p)
@@ -166,8 +168,36 @@ class MetricOptions(Growing):
     )
 
 
+class TransportOptions(Growing):
+    init = "transport_options_init"
+    _fields_ = (("size", c_size_t), ("refine", c_int32), ("drift", c_int32), ("seed", c_uint64))
+
+
+class TuneOptions(Growing):
+    init = "tune_options_init"
+    _fields_ = (
+        ("size", c_size_t),
+        ("kernel", c_int32),
+        ("gammas", Vector),
+        ("alphas", Vector),
+        ("seed", c_uint64),
+    )
+
+
+class IntervalOptions(Growing):
+    init = "interval_options_init"
+    _fields_ = (
+        *TransportOptions._fields_,
+        ("draws", c_int64),
+        ("level", c_double),
+        ("paired", c_int32),
+        ("explain", POINTER(ExplainOptions)),
+    )
+
+
 _HANDLE = _ADDRESS = c_void_p
 _NEW_HANDLE = POINTER(c_void_p)
+_DATA = (POINTER(Problem), POINTER(Guidance))
 
 # Arguments before the closing reshapeot_call. Each of these functions returns a status.
 CALLS: dict[str, tuple[Any, ...]] = {
@@ -192,6 +222,9 @@ CALLS: dict[str, tuple[Any, ...]] = {
     "metric_transform": (_HANDLE, Matrix, c_int32, Matrix),
     "metric_sigma": (_HANDLE, Matrix),
     "metric_spectrum": (_HANDLE, _NEW_HANDLE),
+    "transport": (*_DATA, POINTER(TransportOptions), _NEW_HANDLE, _NEW_HANDLE, _NEW_HANDLE),
+    "tune": (*_DATA, POINTER(TuneOptions), _NEW_HANDLE, _NEW_HANDLE),
+    "attribution_intervals": (*_DATA, POINTER(IntervalOptions), _NEW_HANDLE),
     "metric_save": (_HANDLE, c_char_p),
     "metric_load": (c_char_p, _NEW_HANDLE),
     "metric_to_bytes": (_HANDLE, _ADDRESS, c_int64, POINTER(c_int64)),

@@ -18,6 +18,12 @@ class ConvergenceWarning(UserWarning):
     __module__ = "reshapeot"
 
 
+class GuidanceWarning(UserWarning):
+    """The tracked pairs show no benefit on held-out pairs; the report has the figures."""
+
+    __module__ = "reshapeot"
+
+
 _EXCEPTIONS: dict[int, type[Exception]] = {
     _abi.INVALID: ValueError,
     _abi.INFEASIBLE: InfeasibleError,

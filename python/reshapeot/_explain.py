@@ -83,14 +83,7 @@ def explain(
     coupling = _plan.convert("plan", plan)
     x, y = coupling.sides(X, Y)
     call = Call(coupling.threads if threads is None else threads)
-    options = call.new(_abi.ExplainOptions)
-    for name, value in (("p", p), ("q", q), ("beta", beta)):
-        if value is not None:
-            setattr(options, name, _options.number(name, value))
-    group_names = None
-    if groups is not None:
-        group_names, members = _group_numbers(groups, x)
-        options.groups = call.vector(members)
+    options, group_names, _ = view_options(call, p, q, beta, groups, x)
     if basis is not None:
         rows = _tables.points("basis", basis).ordered("basis", x.names, "those of X").values
         options.basis = call.matrix(rows.T if np.ndim(basis) == 1 else rows)
@@ -134,6 +127,19 @@ def attributions(
     """
     explanation = explain(plan, X, Y, p, q, beta, groups, threads=threads)
     return explanation.features if groups is None else explanation.groups
+
+
+def view_options(
+    call: Call, p: float, q: float, beta: float | None, groups: Groups | None, x: Table
+) -> tuple[_abi.ExplainOptions, list[Any] | None, Integers | None]:
+    """Also give the names of the groups, and the group number of each feature."""
+    options = call.new(_abi.ExplainOptions)
+    for name, value in (("p", p), ("q", q), ("beta", beta)):
+        if value is not None:
+            setattr(options, name, _options.number(name, value))
+    names, members = (None, None) if groups is None else _group_numbers(groups, x)
+    options.groups = call.vector(members)
+    return options, names, members
 
 
 def _group_numbers(groups: Groups, x: Table) -> tuple[list[Any], Integers]:

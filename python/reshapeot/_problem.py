@@ -64,6 +64,12 @@ class Problem:
         self._labels = (x.index, y.index)
         return x.values, y.values
 
+    @property
+    def source(self) -> Table:
+        """X with its labels, for a problem that came from points."""
+        assert self._source is not None
+        return self._source
+
     def view(self, call: Call) -> _abi.Problem:
         problem = self.cost.view(call)
         for name, setting in self._settings.items():

@@ -13,6 +13,7 @@ from ._errors import ConvergenceWarning
 from ._explain import Directions, Explanation, Groups
 from ._metric import Metric
 from ._plan import Coupling, HasCoupling
+from ._reports import Report
 from ._tables import Labelled
 
 
@@ -41,10 +42,10 @@ class Result(HasCoupling):
     metric
         The metric of the cost, or None.
     report
-        How the metric was chosen, where the library chose it; otherwise None.
+        How `transport` chose the metric; None from the other functions.
     """
 
-    report: Any = None
+    report: Report | None = None
     _dense: Floats | None = None
 
     def __init__(self, fields: Fields, coupling: Coupling, metric: Metric | None) -> None:

@@ -1,0 +1,149 @@
+"""What `transport`, `tune` and `attribution_intervals` found. All of it is plain data."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ._call import Fields, Floats, Integers
+from ._metric import Metric
+from ._tables import Labelled
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+def _plots() -> Any:
+    from . import _report_plots  # on demand, because matplotlib is optional
+
+    return _report_plots
+
+
+def _known(kind: type, fields: Fields) -> Fields:
+    """Keep the fields that the dataclass has. A gamma that is not used becomes None."""
+    known = {field.name: fields[field.name] for field in dataclasses.fields(kind)}
+    return known | {"gamma": None if math.isnan(known["gamma"]) else known["gamma"]}
+
+
+@dataclasses.dataclass(frozen=True, repr=False, eq=False)
+class Report:
+    """What `transport` chose, and on what evidence. Print it, or call `plot`.
+
+    Attributes
+    ----------
+    method
+        "classical", "reshaped" (the paper's metric), "drift" or "refined".
+    kernel, gamma, alpha, drift, rounds
+        The final metric's settings, its drift ("none", "affine" or "kernel"), and the rounds
+        of refinement.
+    errors, standard_errors, folds
+        The held-out error of each method that was tried, and of "shuffled" guidance.
+    pair_errors, classical_pair_errors
+        The same for each tracked pair; NaN for one that was never held out.
+    outlier_probability, outliers
+        Each pair's probability of being wrong, and the positions of those above a half.
+    warning
+        Empty, unless the guidance shows no benefit.
+    """
+
+    method: str
+    kernel: str
+    gamma: float | None
+    alpha: float
+    drift: str
+    rounds: int
+    errors: dict[str, float]
+    standard_errors: dict[str, float]
+    folds: int
+    pair_errors: Floats
+    classical_pair_errors: Floats
+    outlier_probability: Floats
+    outliers: Integers
+    warning: str
+    summary: str
+
+    def plot(self) -> Figure:
+        """Draw the held-out errors by method and by pair. Needs matplotlib."""
+        figure: Figure = _plots().report(self)
+        return figure
+
+    def __repr__(self) -> str:
+        return self.summary
+
+
+def report(fields: Fields) -> Report:
+    errors = {name[6:]: value for name, value in fields.items() if name.startswith("error_")}
+    errors = {method: error for method, error in errors.items() if not math.isnan(error)}
+    spreads = {method: fields[f"standard_error_{method}"] for method in errors}
+    return Report(**_known(Report, fields | {"errors": errors, "standard_errors": spreads}))
+
+
+@dataclasses.dataclass(frozen=True, repr=False, eq=False)
+class Tuning:
+    """The choice of `tune`: `metric` is ``fit_metric`` at `kernel`, `gamma` and `alpha`.
+
+    All errors are held out. `linear_errors` has one for each of `alphas`, and `rbf_errors` a
+    row of them for each of `gammas`. `warning` is empty unless guidance shows no benefit.
+    """
+
+    metric: Metric
+    kernel: str
+    gamma: float | None
+    alpha: float
+    error: float
+    classical_error: float
+    gammas: Floats
+    alphas: Floats
+    linear_errors: Floats
+    rbf_errors: Floats
+    folds: int
+    warning: str
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the errors as a heat map, with the choice marked. Needs matplotlib."""
+        drawn: Axes = _plots().tuning(self, ax)
+        return drawn
+
+    def __repr__(self) -> str:
+        gamma = "" if self.gamma is None else f"gamma={self.gamma:.6g}, "
+        return (
+            f"Tuning(kernel={self.kernel!r}, {gamma}alpha={self.alpha:.6g}, "
+            f"error={self.error:.3g}, classical_error={self.classical_error:.3g})"
+        )
+
+
+def tuning(fields: Fields, metric: Metric) -> Tuning:
+    return Tuning(**_known(Tuning, fields | {"metric": metric}))
+
+
+@dataclasses.dataclass(frozen=True, repr=False, eq=False)
+class Intervals:
+    """Attributions with bootstrap intervals at `level`, one for each of `names`."""
+
+    estimate: Labelled
+    lower: Labelled
+    upper: Labelled
+    standard_error: Labelled
+    level: float
+    names: list[Any]
+
+    def plot(self, ax: Axes | None = None, top: int = 20) -> Axes:
+        """Draw the `top` largest attributions as bars with whiskers. Needs matplotlib."""
+        drawn: Axes = _plots().intervals(self, ax, top)
+        return drawn
+
+    def __repr__(self) -> str:
+        rows = np.column_stack([self.estimate, self.lower, self.upper])
+        shown = np.argsort(-rows[:, 0], kind="stable")[:20]
+        width = max(len(str(self.names[k])) for k in shown)
+        lines = [f"Attributions with {100 * self.level:g}% intervals"]
+        for k in shown:
+            estimate, lower, upper = rows[k]
+            lines.append(f"  {self.names[k]!s:{width}} {estimate:9.3g}  [{lower:.3g}, {upper:.3g}]")
+        if len(rows) > len(shown):
+            lines.append(f"  and {len(rows) - len(shown)} smaller ones")
+        return "\n".join(lines)
