@@ -26,8 +26,8 @@ type fitter interface {
 type trial struct {
 	attempts []attempt
 	misses   misses
-	// ranks has an entry for every tracked pair, in their own order.
-	ranks []float64
+	// These ranks have an entry for every tracked pair, in their own order.
+	inPool, inFold []float64
 }
 
 // contest cross-validates the methods on the same folds.
@@ -92,15 +92,16 @@ func (c *contest) tryFitter(ctl *work.Control, method Method) {
 
 func (c *contest) try(ctl *work.Control, method Method, onFold func(ctl *work.Control, k int) attempt) {
 	ctl.Report("tune", int64(method)+1, float64(method+1)/float64(methodCount+1))
-	t := &trial{attempts: make([]attempt, len(c.folds)), ranks: make([]float64, c.pairs)}
+	t := &trial{attempts: make([]attempt, len(c.folds)), inPool: make([]float64, c.pairs), inFold: make([]float64, c.pairs)}
 	found := make([]misses, len(c.folds))
 	ctl.For(len(c.folds), func(_, k int) {
 		serial, f := ctl.Sub(1), c.folds[k]
 		t.attempts[k] = onFold(serial, k)
 		found[k] = f.misses(serial, t.attempts[k].result)
 		if method != Shuffled {
-			for at, rank := range f.ranks(serial, t.attempts[k]) {
-				t.ranks[f.rows[at]] = rank
+			inPool, inFold := f.ranks(serial, t.attempts[k])
+			for at, row := range f.rows {
+				t.inPool[row], t.inFold[row] = inPool[at], inFold[at]
 			}
 		}
 	})
@@ -119,16 +120,21 @@ func (c *contest) preferred(methods ...Method) Method {
 
 // judge asks the ranks of all honest methods whether the pairs are right.
 func (c *contest) judge() (sound bool, doubts []float64) {
-	var ranks [][]float64
-	for method, t := range c.trials {
-		if t != nil && Method(method) != Shuffled {
-			ranks = append(ranks, t.ranks)
-		}
-	}
-	if ranks == nil {
+	if c.pairs == 0 {
 		return false, []float64{}
 	}
-	return judge(ranks)
+	var ranks [][]float64
+	// Shuffled pairs from a few places can pass for moves between those places. So many
+	// pairs must also be told from each other, unless they halve the error anyway.
+	distinct := c.pairs < enoughPairs
+	for method, t := range c.trials {
+		if t != nil && Method(method) != Shuffled {
+			ranks = append(ranks, t.inPool)
+			distinct = distinct || beatsChance(t.inFold) || t.misses.mean() <= c.trials[Classical].misses.mean()/2
+		}
+	}
+	sound, doubts = judge(ranks)
+	return sound && distinct, doubts
 }
 
 // missesByPair is a method's held-out error for each pair, or NaN if it was not hidden.

@@ -109,26 +109,28 @@ func (f fold) misses(ctl *work.Control, result *solve.Result) []float64 {
 }
 
 // ranks is, for each held-out pair, the share of the targets that the solution would
-// rather give to its source than the true one. It is uniform for a wrong pair.
-func (f fold) ranks(ctl *work.Control, a attempt) []float64 {
+// rather give to its source than the true one: of those in the pool, and of the other
+// held-out ones. The first is uniform for a wrong pair, the second for shuffled pairs.
+func (f fold) ranks(ctl *work.Control, a attempt) (inPool, inFold []float64) {
 	const band = 256
-	ranks, targets := make([]float64, 0, len(f.rows)), f.pool.y.Rows
+	n, m := f.pool.x.Rows, f.pool.y.Rows
 	for lo := 0; lo < len(f.rows); lo += band {
 		hi := min(lo+band, len(f.rows))
-		sources := f.heldOut.source.Slice(lo, hi)
-		costs := must(a.metric.Source(ctl, array.Stack(f.pool.x, sources), array.Stack(f.pool.y, f.heldOut.target.Slice(lo, hi))))
-		newRows, newCols := array.Range(f.pool.x.Rows + hi - lo)[f.pool.x.Rows:], array.Range(targets + hi - lo)[targets:]
-		prices, _ := cost.CheapestByColumn(ctl, costs.Pick(array.Range(f.pool.x.Rows), newCols), a.result.U)
-		cost.EachRow(ctl, costs.Pick(newRows, array.Range(targets)), new(cost.Block), 0, hi-lo, func(k int, row []float64) {
-			ranks = append(ranks, rankAmong(costs.At(newRows[k], newCols[k])-prices[k], row, a.result.V))
+		x, y := array.Stack(f.pool.x, f.heldOut.source.Slice(lo, hi)), array.Stack(f.pool.y, f.heldOut.target.Slice(lo, hi))
+		costs, rows, cols := must(a.metric.Source(ctl, x, y)), array.Range(x.Rows), array.Range(y.Rows)
+		prices, _ := cost.CheapestByColumn(ctl, costs.Pick(rows[:n], cols[m:]), a.result.U)
+		cost.EachRow(ctl, costs.Pick(rows[n:], cols), new(cost.Block), 0, hi-lo, func(k int, row []float64) {
+			own := row[m+k] - prices[k]
+			inPool = append(inPool, (0.5+countBelow(own, row[:m], a.result.V))/float64(m+1))
+			inFold = append(inFold, countBelow(own, row[m:], prices)/float64(hi-lo))
 		})
 	}
-	return ranks
+	return inPool, inFold
 }
 
-// rankAmong places own among costs − prices. Ties count half.
-func rankAmong(own float64, costs, prices []float64) float64 {
-	tie, below := 1e-9*slices.Max(costs), 0.5
+// countBelow counts the costs − prices that are below own. Ties count half.
+func countBelow(own float64, costs, prices []float64) (below float64) {
+	tie := 1e-9 * slices.Max(costs)
 	for j, value := range costs {
 		if gap := own - (value - prices[j]); gap > tie {
 			below++
@@ -136,7 +138,7 @@ func rankAmong(own float64, costs, prices []float64) float64 {
 			below += 0.5
 		}
 	}
-	return below / float64(len(costs)+1)
+	return below
 }
 
 // misses are a recipe's held-out errors, fold after fold.

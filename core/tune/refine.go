@@ -15,7 +15,7 @@ const (
 	// Hundreds of matched pairs support a far stronger metric than a few tracked ones.
 	refinedAlpha = 1e4
 	// The least share of the weight that the tracked pairs keep.
-	trackedShare = 0.05
+	trackedShare = 0.15
 	// Degrees of freedom of the Student's t that discounts unusual moves.
 	freedom = 4
 	// The drift's penalty, in units of unexplained variance per pair.

@@ -93,7 +93,7 @@ func (r *Report) warning(sound bool) string {
 	case !sound:
 		return unsound + ", so all were ignored. Check that their rows line up."
 	case r.Method == Classical:
-		return "The guidance shows no benefit: classical OT did best on held-out pairs, so it was used."
+		return "The guidance shows no benefit: classical OT does about as well or better on held-out pairs, so it was used."
 	}
 	if warning := noBenefit(r.Errors[r.Method], r.Errors[Classical], "classical OT", pairs); warning != "" {
 		return warning
@@ -101,14 +101,19 @@ func (r *Report) warning(sound bool) string {
 	return noBenefit(r.Errors[r.Method], r.Errors[Shuffled], "shuffled pairs", pairs)
 }
 
-// noBenefit warns unless the error is a twentieth below the rival's.
+// With fewer pairs, a real benefit often fails to show.
+const enoughPairs = 20
+
+func isBenefit(own, rivals float64) bool { return own < 0.95*rivals }
+
+// noBenefit is a warning, or empty.
 func noBenefit(own, rivals float64, rival string, pairs int) string {
-	if own < 0.95*rivals {
+	if isBenefit(own, rivals) {
 		return ""
 	}
 	warning := fmt.Sprintf("The guidance shows no benefit: the held-out error is %.3g, against %.3g with %s.", own, rivals, rival)
-	if pairs < 20 {
-		warning += " So few pairs may be too few to show one."
+	if pairs < enoughPairs {
+		warning += " More pairs might show one."
 	}
 	return warning
 }

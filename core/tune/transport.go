@@ -100,7 +100,8 @@ func roundsFor(p pool) int {
 	return 10
 }
 
-// winner is the method to use. Refinement is the default, as it most often helps.
+// winner is the method to use. Refinement is the default, as it most often helps;
+// but where there are enough pairs to show a benefit, one must show.
 func (c *contest) winner(sound bool, o Options) Method {
 	switch {
 	case o.Refine == On:
@@ -109,8 +110,12 @@ func (c *contest) winner(sound bool, o Options) Method {
 		return c.preferred(Refined, Drifted)
 	case o.Drift == On:
 		return Drifted
-	case sound:
-		return c.preferred(Refined, c.start, Classical)
+	case !sound:
+		return Classical
 	}
-	return Classical
+	best := c.preferred(Refined, c.start, Classical)
+	if c.pairs >= enoughPairs && !isBenefit(c.trials[best].misses.mean(), c.trials[Classical].misses.mean()) {
+		return Classical
+	}
+	return best
 }

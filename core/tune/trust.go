@@ -3,13 +3,15 @@ package tune
 import (
 	"math"
 	"slices"
+
+	"reshapeot/internal/core/array"
 )
 
-// The held-out rank r of a wrong pair is uniform; that of a right pair has density
-// s·r^(s−1) for some small sharpness s. Guidance is a mixture of the two, and a
+// The held-out rank r of a wrong pair is uniform; for a right pair √r is
+// Beta(1, s), with some sharpness s. Guidance is a mixture of the two, and a
 // theory of it is a recipe whose ranks to believe, a sharpness and a share of right pairs.
 var (
-	sharpnesses = []float64{0.1, 0.2, 0.35}
+	sharpnesses = []float64{3, 6, 12}
 	soundShares = []float64{0.75, 0.9, 0.98}
 	poorShares  = []float64{0, 0.2, 0.4}
 )
@@ -22,7 +24,8 @@ type theory struct {
 
 // densities are those of pair k being right and being wrong.
 func (t theory) densities(k int) (right, wrong float64) {
-	return t.share * t.sharpness * math.Pow(t.ranks[k], t.sharpness-1), 1 - t.share
+	root := math.Sqrt(t.ranks[k])
+	return t.share * t.sharpness * math.Pow(1-root, t.sharpness-1) / (2 * root), 1 - t.share
 }
 
 // judge weighs all theories by their likelihood. It tells whether most pairs are
@@ -58,4 +61,10 @@ func judge(ranksByRecipe [][]float64) (sound bool, doubts []float64) {
 		doubts[k] /= total
 	}
 	return forSound > total/2, doubts
+}
+
+// beatsChance tells whether the ranks are three standard errors below uniform ones.
+func beatsChance(ranks []float64) bool {
+	count := float64(len(ranks))
+	return 0.5-array.Sum(ranks)/count > 3/math.Sqrt(12*count)
 }
