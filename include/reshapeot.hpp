@@ -124,6 +124,9 @@ using Plan = Prepared<reshapeot_plan, reshapeot_plan_init>;
 using Guidance = Prepared<reshapeot_guidance, reshapeot_guidance_init>;
 using MetricOptions = Prepared<reshapeot_metric_options, reshapeot_metric_options_init>;
 using ExplainOptions = Prepared<reshapeot_explain_options, reshapeot_explain_options_init>;
+using TransportOptions = Prepared<reshapeot_transport_options, reshapeot_transport_options_init>;
+using TuneOptions = Prepared<reshapeot_tune_options, reshapeot_tune_options_init>;
+using IntervalOptions = Prepared<reshapeot_interval_options, reshapeot_interval_options_init>;
 
 // Owns a reshapeot_result. Copies share it.
 class Result {
@@ -240,6 +243,37 @@ inline std::vector<Result> solve_many(const std::vector<Problem> &problems, cons
     std::vector<reshapeot_result *> handles(problems.size());
     call(reshapeot_solve_many, pointers.data(), static_cast<std::int64_t>(problems.size()), handles.data());
     return std::vector<Result>(handles.begin(), handles.end());
+}
+
+struct Transported {
+    Result result;
+    Metric metric;
+    Result report;
+};
+
+inline Transported transport(const reshapeot_problem &problem, const reshapeot_guidance &guidance,
+                             const reshapeot_transport_options &options = TransportOptions(), const Call &call = {}) {
+    reshapeot_result *result = nullptr, *report = nullptr;
+    reshapeot_metric *metric = nullptr;
+    call(reshapeot_transport, &problem, &guidance, &options, &result, &metric, &report);
+    return {Result(result), Metric(metric), Result(report)};
+}
+
+struct Tuned {
+    Metric metric;
+    Result report;
+};
+
+inline Tuned tune(const reshapeot_problem &problem, const reshapeot_guidance &guidance,
+                  const reshapeot_tune_options &options = TuneOptions(), const Call &call = {}) {
+    reshapeot_metric *metric = nullptr;
+    Result report = Result::from(call, reshapeot_tune, &problem, &guidance, &options, &metric);
+    return {Metric(metric), report};
+}
+
+inline Result attribution_intervals(const reshapeot_problem &problem, const reshapeot_guidance &guidance,
+                                    const reshapeot_interval_options &options = IntervalOptions(), const Call &call = {}) {
+    return Result::from(call, reshapeot_attribution_intervals, &problem, &guidance, &options);
 }
 
 // The plan of a solved problem. It borrows both arguments.

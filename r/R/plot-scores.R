@@ -15,16 +15,21 @@ plot_attributions <- function(values, top = 20, ...) {
   if (length(values) == 0) stop_invalid("values is empty")
   names(values) <- labels_of(values)
   values <- utils::head(sort(values, decreasing = TRUE), as_count(top, "top"))
+  draw_bars(values, NULL, NULL, ...)
+}
 
+# Named values from the top down, with whiskers if there are any.
+draw_bars <- function(values, lower, upper, ...) {
   margins <- graphics::par("mai")
   needed <- max(graphics::strwidth(names(values), "inches")) + 0.35
   margins[2] <- max(margins[2], min(needed, graphics::par("fin")[1] / 2))
   previous <- graphics::par(mai = margins)
   on.exit(graphics::par(previous))
-  draw_with(graphics::barplot, list(
+  heights <- draw_with(graphics::barplot, list(
     height = rev(values), horiz = TRUE, las = 1, col = source_colour, border = NA,
-    xlim = range(pretty(c(0, values))), xlab = "relevance"
+    xlim = range(pretty(c(0, values, upper))), xlab = "relevance"
   ), ...)
+  if (!is.null(upper)) graphics::segments(rev(lower), heights, rev(upper))
   invisible(values)
 }
 

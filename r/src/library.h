@@ -6,6 +6,7 @@
 
 #define LIBRARY_FUNCTIONS(F)                                                                       \
     F(attribution_cosine)                                                                          \
+    F(attribution_intervals)                                                                       \
     F(barycentric_map)                                                                             \
     F(baselines)                                                                                   \
     F(call_init)                                                                                   \
@@ -15,6 +16,7 @@
     F(extend_map)                                                                                  \
     F(fit_metric)                                                                                  \
     F(guidance_init)                                                                               \
+    F(interval_options_init)                                                                       \
     F(metric_cost)                                                                                 \
     F(metric_free)                                                                                 \
     F(metric_from_bytes)                                                                           \
@@ -37,7 +39,11 @@
     F(solve)                                                                                       \
     F(solve_many)                                                                                  \
     F(track_steps)                                                                                 \
-    F(transport_error)
+    F(transport)                                                                                   \
+    F(transport_options_init)                                                                      \
+    F(transport_error)                                                                             \
+    F(tune)                                                                                        \
+    F(tune_options_init)
 
 #define DECLARE_POINTER(name) __typeof__(reshapeot_##name) *name;
 typedef struct {

@@ -4,6 +4,7 @@
 #include <R_ext/Visibility.h>
 
 #include "arguments.h"
+#include "tune.h"
 #include "values.h"
 
 static SEXP fit_metric(scope *s, SEXP args) {
@@ -127,6 +128,7 @@ static SEXP check_memory(scope *s, SEXP args) {
 
 #define OPERATIONS(F)                                                                              \
     F(attribution_cosine)                                                                          \
+    F(attribution_intervals)                                                                       \
     F(barycentric_map)                                                                             \
     F(baselines)                                                                                   \
     F(check_memory)                                                                                \
@@ -143,7 +145,9 @@ static SEXP check_memory(scope *s, SEXP args) {
     F(solve)                                                                                       \
     F(solve_many)                                                                                  \
     F(track_steps)                                                                                 \
-    F(transport_error)
+    F(transport)                                                                                   \
+    F(transport_error)                                                                             \
+    F(tune)
 
 #define DEFINE_ENTRY(name)                                                                         \
     static SEXP enter_##name(SEXP args, SEXP settings) { return run_operation(name, args, settings); }

@@ -114,9 +114,24 @@ void callbacks_throw_through_the_library() {
     CHECK(near(rot::solve(problem_of(x, y), call).number("value"), 1));
 }
 
+void choosing_the_cost() {
+    rot::Matrix x = {{0, 0}, {4, 1}}, y = {{0, 1}, {4, 0}}, start = {{0, 5}, {4, 7}}, end = {{4, 5}, {0, 7}};
+    rot::Problem problem = problem_of(x, y);
+    rot::Guidance guidance;
+    guidance.source = start;
+    guidance.target = end;
+    CHECK(rot::tune(problem, guidance).metric.info().text("kernel") == "linear");
+    auto [result, metric, report] = rot::transport(problem, guidance);
+    CHECK(rot::attribution_intervals(problem, guidance).numbers("estimate") ==
+          rot::explain(rot::plan_of(result, problem), x, y).numbers("features"));
+    problem.metric = metric.get();
+    CHECK(rot::solve(problem).integers("to") == result.integers("to") && report.integer("folds") == 2);
+}
+
 } // namespace
 
 int main() {
+    choosing_the_cost();
     whole_job();
     batch_keeps_the_good_results();
     last_copy_frees_the_handle();

@@ -1,0 +1,115 @@
+#' What transport() chose, and on what evidence
+#'
+#' A list of class `reshapeot_report`. It prints, and plots the held-out errors by method and by
+#' pair. A held-out error is the distance from where a plan sends a tracked source, hidden among
+#' the other points, to its true partner.
+#'
+#' @section Elements:
+#' \describe{
+#'   \item{`method`}{`"classical"`, `"reshaped"` (as from [fit_metric()]), `"drift"` or
+#'     `"refined"`.}
+#'   \item{`kernel`, `gamma`, `alpha`, `drift`, `rounds`}{The final metric's settings, its drift
+#'     (`"none"`, `"affine"` or `"kernel"`), and the rounds of refinement.}
+#'   \item{`errors`, `standard_errors`, `folds`}{The mean held-out error of each method that was
+#'     tried, and of `"shuffled"` guidance.}
+#'   \item{`pair_errors`, `classical_pair_errors`}{The same for each tracked pair; `NaN` for one
+#'     that was never held out.}
+#'   \item{`outlier_probability`, `outliers`}{Each pair's probability of being wrong, and the row
+#'     numbers of those above a half.}
+#'   \item{`warning`}{Empty, unless the guidance shows no benefit.}
+#' }
+#'
+#' @param x A report.
+#' @param ... Not used.
+#' @return `x`, invisibly.
+#' @family choosing the cost
+#' @examples
+#' set.seed(1)
+#' before <- matrix(rnorm(200), 100)
+#' after <- before %*% rbind(c(0, 1), c(-1, 0))
+#' report <- transport(before[-(1:10), ], after[-(1:10), ], before[1:10, ], after[1:10, ])$report
+#' report$errors
+#' plot(report)
+#' @name reshapeot_report
+NULL
+
+# `fields` are those of the report of reshapeot_transport.
+new_report <- function(fields) {
+  by_method <- function(prefix) {
+    found <- unlist(fields[startsWith(names(fields), prefix)])
+    stats::setNames(found, sub(prefix, "", names(found)))
+  }
+  tried <- !is.na(by_method("error_"))
+  report <- c(
+    fields[!grepl("^(standard_)?error_", names(fields))],
+    list(errors = by_method("error_")[tried], standard_errors = by_method("standard_error_")[tried])
+  )
+  report["gamma"] <- list(if (!is.na(fields$gamma)) fields$gamma)
+  report$outliers <- as.integer(fields$outliers + 1)
+  structure(report, class = "reshapeot_report")
+}
+
+#' @export
+print.reshapeot_report <- function(x, ...) {
+  writeLines(x$summary)
+  invisible(x)
+}
+
+#' @rdname reshapeot_report
+#' @export
+plot.reshapeot_report <- function(x, ...) {
+  if (length(x$errors) == 0) stop_invalid("there were no tracked pairs, so there is nothing to plot")
+  previous <- graphics::par(mfrow = c(1, 2), mar = c(4, 5, 3, 1), oma = c(2 * nzchar(x$warning), 0, 0, 0))
+  on.exit(graphics::par(previous))
+  errors <- rev(x$errors)
+  spreads <- rev(replace(x$standard_errors, is.na(x$standard_errors), 0))
+  heights <- graphics::barplot(
+    errors,
+    horiz = TRUE, las = 1, border = NA, col = ifelse(names(errors) == x$method, source_colour, "grey"),
+    xlim = c(0, max(errors + spreads, 1e-12)), xlab = "held-out error", main = paste("chosen:", x$method)
+  )
+  graphics::segments(pmax(errors - spreads, 0), heights, errors + spreads)
+
+  graphics::plot(
+    x$classical_pair_errors,
+    pch = 19, col = "grey", las = 1, xlab = "tracked pair", ylab = "held-out error",
+    ylim = range(0, x$pair_errors, x$classical_pair_errors, finite = TRUE)
+  )
+  graphics::points(x$pair_errors, pch = 20, col = source_colour)
+  graphics::points(x$outliers, x$pair_errors[x$outliers], pch = 4, cex = 1.5, col = target_colour)
+  graphics::legend(
+    "bottom", c("classical", "chosen", "looks wrong"),
+    pch = c(19, 20, 4), col = c("grey", source_colour, target_colour), text.width = NA,
+    horiz = TRUE, inset = 1, xpd = NA, bty = "n", cex = 0.8
+  )
+  warning <- paste(strwrap(x$warning, 100), collapse = "\n")
+  graphics::mtext(warning, side = 1, line = 0.8, outer = TRUE, col = target_colour, cex = 0.8)
+  invisible(x)
+}
+
+#' @export
+print.reshapeot_tuning <- function(x, ...) {
+  cat("<reshapeot tuning> ", describe_metric(x$metric), "\n", sep = "")
+  cat(sprintf("  held-out error: %.3g, against %.3g for classical OT\n", x$error, x$classical_error))
+  invisible(x)
+}
+
+#' @rdname tune
+#' @export
+plot.reshapeot_tuning <- function(x, ...) {
+  linear <- if (length(x$linear_errors) > 0) x$linear_errors
+  rows <- c(if (!is.null(linear)) "linear", sprintf("%.2g", x$gammas))
+  draw_with(plot_heatmap, list(
+    scores = rbind(linear, x$rbf_errors), rows = rows, columns = x$alphas,
+    label = sprintf("held-out error (classical OT: %.3g)", x$classical_error)
+  ), ...)
+  invisible(x)
+}
+
+#' @rdname attribution_intervals
+#' @export
+plot.reshapeot_intervals <- function(x, top = 20, ...) {
+  shown <- utils::head(x[order(x$estimate, decreasing = TRUE), ], as_count(top, "top"))
+  draw_bars(stats::setNames(shown$estimate, shown$name), shown$lower, shown$upper, ...)
+  invisible(x)
+}

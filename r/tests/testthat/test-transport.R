@@ -1,0 +1,82 @@
+# Points turned by a quarter, with the targets in reverse. The first 12 are tracked.
+turned <- function() {
+  set.seed(7)
+  before <- matrix(rnorm(184), 92, dimnames = list(NULL, c("east", "north")))
+  after <- cbind(east = -before[, 2], north = before[, 1])
+  list(
+    X = before[13:92, ], Y = after[92:13, ], truth = after[13:92, ],
+    source = before[1:12, ], target = after[1:12, ]
+  )
+}
+
+test_that("transport finds the true partners, with a metric that gives its plan again", {
+  case <- turned()
+  result <- expect_silent(transport(case$X, case$Y, case$source, case$target[, 2:1]))
+  expect_lt(transport_error(result, truth = case$truth), 1e-12)
+  expect_gt(result$report$errors[["classical"]], 0.5)
+  expect_named(result$report$errors, c("classical", "shuffled", "reshaped", "drift", "refined"))
+  expect_named(attributions(result), c("east", "north"))
+  loaded <- load_metric(save_metric(result$metric, tempfile()))
+  expect_identical(solve_sample(case$X, case$Y, metric = loaded)$plan, result$plan)
+})
+
+test_that("the report counts pairs from 1, prints and plots", {
+  case <- turned()
+  case$target[3, ] <- -3 * case$target[3, ] / sqrt(sum(case$target[3, ]^2))
+  report <- transport(case$X, case$Y, case$source, case$target, tracks = rep(letters[1:6], 2))$report
+  expect_identical(report$outliers, 3L)
+  expect_output(print(report), "Pairs that look wrong: 3$")
+  grDevices::pdf(NULL)
+  on.exit(grDevices::dev.off())
+  expect_identical(plot(report), report)
+})
+
+test_that("without useful guidance the plan is classical, with a warning", {
+  case <- turned()
+  expect_warning(result <- transport(case$X, case$Y), class = "reshapeot_no_benefit")
+  expect_identical(result$plan, solve_sample(case$X, case$Y)$plan)
+  expect_error(plot(result$report), "no tracked pairs")
+})
+
+test_that("refinement and drift can be turned on and off", {
+  case <- turned()
+  report <- function(...) transport(case$X, case$Y, case$source, case$target, ...)$report
+  expect_identical(report(refine = FALSE, drift = TRUE)[c("method", "rounds")], list(method = "drift", rounds = 0))
+  expect_identical(
+    suppressWarnings(report(refine = TRUE, drift = FALSE))[c("method", "drift")],
+    list(method = "refined", drift = "none")
+  )
+  expect_error(report(refine = "yes"), "refine must be TRUE or FALSE")
+  expect_error(report(seed = -1), "seed must be a whole number")
+  expect_error(report(tracks = 1:3), "tracks has length 3")
+  expect_error(transport(case$X, case$Y, case$source), "give both")
+})
+
+test_that("tune returns the metric of fit_metric at its choice", {
+  case <- turned()
+  tuning <- tune(case$X, case$Y, case$source, case$target, kernel = "rbf", gammas = c(0.1, 1))
+  again <- fit_metric(case$source, case$target, kernel = "rbf", gamma = tuning$gamma, alpha = tuning$alpha)
+  expect_identical(cost(tuning$metric, case$X, case$Y), cost(again, case$X, case$Y))
+  expect_identical(tuning$rbf_errors[tuning$gammas == tuning$gamma, tuning$alphas == tuning$alpha], tuning$error)
+  expect_output(print(tuning), "held-out error")
+  grDevices::pdf(NULL)
+  on.exit(grDevices::dev.off())
+  expect_identical(plot(tuning), tuning)
+})
+
+test_that("intervals follow the columns of X, whatever the metric's order", {
+  case <- turned()
+  case$Y[, "east"] <- case$Y[, "east"] + 5
+  metric <- fit_metric(case$source[, 2:1], case$target[, 2:1])
+  result <- solve_sample(case$X, case$Y, metric = metric)
+  intervals <- function(...) attribution_intervals(case$X, case$Y, metric = metric, draws = 20, ...)
+  found <- intervals()
+  expect_equal(stats::setNames(found$estimate, found$name), attributions(result))
+  expect_true(all(found$lower < found$estimate & found$estimate < found$upper))
+  expect_equal(intervals(groups = c("a", "b"))$estimate, found$estimate)
+  expect_identical(intervals(), found)
+  expect_false(identical(intervals(seed = 1), found))
+  grDevices::pdf(NULL)
+  on.exit(grDevices::dev.off())
+  expect_identical(plot(found), found)
+})

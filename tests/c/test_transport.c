@@ -1,0 +1,103 @@
+/* Choosing the cost from the data, through the C ABI. */
+#include "support.h"
+
+enum { N = 80, PAIRS = 12 };
+
+static reshapeot_problem problem;
+static reshapeot_guidance guidance;
+
+/* A quarter turn about the middle of the unit square, with the rows reversed if asked. */
+static reshapeot_matrix turned(reshapeot_matrix points, int reversed) {
+    reshapeot_buffer out = new_buffer(points.rows, 2);
+    for (int64_t i = 0; i < points.rows; i++) {
+        double *row = out.data + 2 * (reversed ? points.rows - 1 - i : i);
+        row[0] = 1 - points.data[2 * i + 1];
+        row[1] = points.data[2 * i];
+    }
+    return view(out);
+}
+
+static void transport_finds_the_true_partners(void) {
+    reshapeot_result *result, *report;
+    reshapeot_metric *metric;
+    OK(reshapeot_transport(&problem, &guidance, NULL, &result, &metric, &report, &call));
+    int64_t to[N];
+    OK(reshapeot_result_integers(result, "to", to, N, &call));
+    for (int i = 0; i < N; i++)
+        CHECK(to[i] == N - 1 - i);
+
+    reshapeot_problem again = point_problem(problem.x, problem.y, metric);
+    NEAR(solved_value(&again), number(result, "value"), 0);
+    char text[1024];
+    OK(reshapeot_result_text(report, "summary", text, sizeof text, &call));
+    CHECK(strstr(text, "affine drift") && !strstr(text, "Warning"));
+    CHECK(number(report, "error_refined") < number(report, "error_classical") / 4);
+    CHECK(!reshapeot_result_free(result) && !reshapeot_result_free(report) && !reshapeot_metric_free(metric));
+}
+
+static void no_guidance_is_classical(void) {
+    reshapeot_result *result;
+    OK(reshapeot_transport(&problem, NULL, NULL, &result, NULL, NULL, &call));
+    NEAR(number(result, "value"), solved_value(&problem), 0);
+    OK(reshapeot_result_free(result));
+}
+
+static void tune_keeps_to_its_grid(void) {
+    static const double gamma = 3, alpha = 50;
+    reshapeot_tune_options options;
+    reshapeot_tune_options_init(&options, sizeof options);
+    options.kernel = RESHAPEOT_KERNEL_RBF;
+    options.gammas = (reshapeot_vector){&gamma, 1};
+    options.alphas = (reshapeot_vector){&alpha, 1};
+    reshapeot_metric *metric;
+    reshapeot_result *report;
+    OK(reshapeot_tune(&problem, &guidance, &options, &metric, &report, &call));
+    CHECK(number(report, "gamma") == gamma && number(report, "alpha") == alpha);
+    CHECK(number(report, "rbf_errors") == number(report, "error"));
+    CHECK(!reshapeot_result_free(report) && !reshapeot_metric_free(metric));
+
+    options.kernel = RESHAPEOT_KERNEL_POLYNOMIAL;
+    GIVES(reshapeot_tune(&problem, &guidance, &options, &metric, NULL, &call), RESHAPEOT_INVALID, "linear or rbf");
+    CHECK(metric == NULL);
+}
+
+static void misuse_is_refused(void) {
+    reshapeot_result *result;
+    GIVES(reshapeot_transport(NULL, &guidance, NULL, &result, NULL, NULL, &call), RESHAPEOT_INVALID, "problem is NULL");
+    GIVES(reshapeot_transport(&problem, &guidance, NULL, NULL, NULL, NULL, &call), RESHAPEOT_INVALID, "result is NULL");
+    GIVES(reshapeot_transport(&problem, &guidance, NULL, &result, NULL, &result, &call), RESHAPEOT_INVALID, "same address");
+    reshapeot_problem entropic = problem;
+    entropic.reg = 0.1;
+    GIVES(reshapeot_transport(&entropic, &guidance, NULL, &result, NULL, NULL, &call), RESHAPEOT_INVALID, "reg is not offered");
+    reshapeot_interval_options options;
+    reshapeot_interval_options_init(&options, sizeof options);
+    options.draws = -1;
+    GIVES(reshapeot_attribution_intervals(&problem, &guidance, &options, &result, &call), RESHAPEOT_INVALID, "draws is -1");
+    CHECK(result == NULL);
+}
+
+static int stop_at_bootstrap(const reshapeot_progress *progress, void *data) {
+    (void)data;
+    return strcmp(progress->stage, "bootstrap") == 0;
+}
+
+static void a_long_bootstrap_can_be_cancelled(void) {
+    reshapeot_interval_options options;
+    reshapeot_interval_options_init(&options, sizeof options);
+    options.draws = 1000000;
+    call.progress = stop_at_bootstrap;
+    reshapeot_result *result;
+    GIVES(reshapeot_attribution_intervals(&problem, &guidance, &options, &result, &call), RESHAPEOT_CANCELLED, "");
+}
+
+int main(void) {
+    reshapeot_matrix x = random_points(N, 2, 1), tracked = random_points(PAIRS, 2, 2);
+    problem = point_problem(x, turned(x, 1), NULL);
+    guidance = pairs(tracked, turned(tracked, 0));
+    RUN(transport_finds_the_true_partners);
+    RUN(no_guidance_is_classical);
+    RUN(tune_keeps_to_its_grid);
+    RUN(misuse_is_refused);
+    RUN(a_long_bootstrap_can_be_cancelled);
+    return 0;
+}
