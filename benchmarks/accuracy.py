@@ -9,13 +9,13 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-import accuracy_shifts as shifts
 import numpy as np
 import pandas as pd
+
+import accuracy_shifts as shifts
+import reshapeot as rot
 from paper import datasets, protocols
 from paper.protocols import Array, Case
-
-import reshapeot as rot
 
 ANGLES = (10, 30, 50, 70, 90)
 TARGET_SHARES = {"air_quality": 0.85, "appliances": 0.35, "moons": 0.25}
@@ -38,6 +38,11 @@ def cases(dataset: str, seeds: int) -> Cases:
     else:
         steps = protocols.bird_steps(datasets.load_birds())
         yield from ((1, [k], protocols.bird_case(steps, k), None) for k in range(5 * seeds))
+
+
+def fewer_cases(dataset: str, seeds: int) -> Cases:
+    """A series has 123 cases to a seed, so side questions make do with a tenth of the seeds."""
+    return cases(dataset, max(1, seeds // 10) if dataset in datasets.SERIES else seeds)
 
 
 def guided(case: Case, targets: Array | None = None, **options: Any) -> rot.Result:
@@ -76,7 +81,9 @@ def errors(dataset: str, seeds: int) -> bool:
         assert result.report is not None
         found = {"classical": error(case), "transport": result.transport_error(case.truth)}
         held_out = result.report.errors[result.report.method]
-        rows.append({"shift": shift, **found, "held out": held_out, "warned": bool(result.report.warning)})
+        rows.append(
+            {"shift": shift, **found, "held out": held_out, "warned": bool(result.report.warning)}
+        )
     table = by_shift(rows).assign(published=published("transport_error", dataset))
     show(f"Transport error, {dataset}", table)
     share = table["transport"].sum() / table["published"].sum()
@@ -97,7 +104,7 @@ def cosines(dataset: str, seeds: int) -> bool:
 
 def poor_guidance(dataset: str, seeds: int) -> bool:
     rows = []
-    for shift, seed, case, _ in cases(dataset, seeds):
+    for shift, seed, case, _ in fewer_cases(dataset, seeds):
         guidance = {"shuffled": case.shuffled_target}
         if dataset == "vultures":
             guidance["true"] = case.tracked_target
@@ -116,7 +123,7 @@ def poor_guidance(dataset: str, seeds: int) -> bool:
 def additions(dataset: str, seeds: int) -> bool:
     """Each addition alone."""
     rows = []
-    for shift, _, case, _ in cases(dataset, seeds):
+    for shift, _, case, _ in fewer_cases(dataset, seeds):
         tuned = rot.tune(case.source, case.target, case.tracked_source, case.tracked_target)
         results = {
             "drift": guided(case, refine=False, drift=True),

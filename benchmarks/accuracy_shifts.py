@@ -1,8 +1,9 @@
 """Synthetic shifts for the accuracy benchmark."""
 
 import numpy as np
-from paper.protocols import Array, Case, draw_case, moons, rotate
 from sklearn.datasets import load_digits
+
+from paper.protocols import Array, Case, draw_case, moons, rotate
 
 
 def clusters(seed: int, points: int = 300, pairs: int = 15) -> Case:
