@@ -14,8 +14,10 @@ import (
 const (
 	// Hundreds of matched pairs support a far stronger metric than a few tracked ones.
 	refinedAlpha = 1e4
-	// The least share of the weight that the tracked pairs keep.
-	trackedShare = 0.15
+	// Bounds on the weight of the tracked pairs, beside 1 for the plan's.
+	leastTracked, mostTracked = 0.15, 4
+	// Squared moves that are up to e^0.4 times the tracked ones may be so by chance.
+	chanceExcess = 0.4
 	// Degrees of freedom of the Student's t that discounts unusual moves.
 	freedom = 4
 	// The drift's penalty, in units of unexplained variance per pair.
@@ -41,11 +43,25 @@ func refine(ctl *work.Control, p pool, tracked pairs, b *basis, from attempt, ro
 
 // matched is the pairs of the plan, followed by the tracked ones.
 func (p pool) matched(entries *plan.Sparse, tracked pairs) pairs {
-	weights := normalised(slices.Clone(entries.Mass))
-	for range tracked.count() {
-		weights = append(weights, max(trackedShare/float64(tracked.count()), 1/float64(len(entries.Mass))))
+	found := pairs{p.x.Pick(entries.From), p.y.Pick(entries.To), normalised(slices.Clone(entries.Mass))}
+	each := max(trackedWeight(found, tracked)/float64(tracked.count()), 1/float64(found.count()))
+	weights := slices.Concat(found.weights, slices.Repeat([]float64{each}, tracked.count()))
+	return pairs{array.Stack(found.source, tracked.source), array.Stack(found.target, tracked.target), normalised(weights)}
+}
+
+// trackedWeight is that of all tracked pairs, beside 1 for the plan's. A plan whose moves
+// are longer than the tracked ones links strangers, and has less to teach.
+func trackedWeight(found, tracked pairs) float64 {
+	foundMoves, trackedMoves := found.moves(), tracked.moves()
+	floor := 0.01 * max(found.meanSquare(foundMoves), tracked.meanSquare(trackedMoves), 1e-290)
+	meanLog := func(g pairs, moves array.Matrix) (sum float64) {
+		for k := range moves.Rows {
+			sum += g.weight(k) * math.Log(floor+vec.Dot(moves.Row(k), moves.Row(k)))
+		}
+		return sum
 	}
-	return pairs{array.Stack(p.x.Pick(entries.From), tracked.source), array.Stack(p.y.Pick(entries.To), tracked.target), normalised(weights)}
+	excess := max(0, meanLog(found, foundMoves)-meanLog(tracked, trackedMoves)-chanceExcess)
+	return min(leastTracked*math.Exp(4*excess), mostTracked)
 }
 
 // learner carries a model of the moves from round to round.
