@@ -119,7 +119,7 @@ func (c *contest) preferred(methods ...Method) Method {
 }
 
 // judge asks the ranks of all honest methods whether the pairs are right.
-func (c *contest) judge() (sound bool, doubts []float64) {
+func (c *contest) judge(ctl *work.Control) (sound bool, doubts []float64) {
 	if c.pairs == 0 {
 		return false, []float64{}
 	}
@@ -133,7 +133,7 @@ func (c *contest) judge() (sound bool, doubts []float64) {
 			distinct = distinct || beatsChance(t.inFold) || t.misses.mean() <= c.trials[Classical].misses.mean()/2
 		}
 	}
-	sound, doubts = judge(ranks)
+	sound, doubts = judge(ctl, ranks)
 	return sound && distinct, doubts
 }
 

@@ -143,7 +143,7 @@ func (r *Report) choice() string {
 	if r.Kernel.Kind == metric.RBF {
 		details = append(details, fmt.Sprintf("gamma %.3g", r.Kernel.Gamma))
 	}
-	details = append(details, fmt.Sprintf("alpha %.5g", r.Alpha))
+	details = append(details, fmt.Sprintf("alpha %.0f", r.Alpha))
 	if r.Drift != "none" {
 		details = append(details, r.Drift+" drift")
 	}

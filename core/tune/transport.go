@@ -55,7 +55,7 @@ func Transport(ctl *work.Control, d Data, o Options) (*Outcome, error) {
 		return nil, err
 	}
 	c := runContest(ctl, p, tracked, d.Guidance.Tracks, o)
-	sound, doubts := c.judge()
+	sound, doubts := c.judge(ctl)
 	method := c.winner(sound, o)
 	r := recipe{start: c.fitters[method], basis: c.basis}
 	if sound {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"reshapeot/internal/core/array"
+	"reshapeot/internal/core/work"
 )
 
 // The held-out rank r of a wrong pair is uniform; for a right pair √r is
@@ -30,12 +31,13 @@ func (t theory) densities(k int) (right, wrong float64) {
 
 // judge weighs all theories by their likelihood. It tells whether most pairs are
 // probably right, and gives each pair's probability of being wrong.
-func judge(ranksByRecipe [][]float64) (sound bool, doubts []float64) {
+func judge(ctl *work.Control, ranksByRecipe [][]float64) (sound bool, doubts []float64) {
 	var theories []theory
 	best := math.Inf(-1)
 	for _, share := range slices.Concat(soundShares, poorShares) {
 		for _, ranks := range ranksByRecipe {
 			for _, sharpness := range sharpnesses {
+				ctl.Poll()
 				t := theory{ranks: ranks, sharpness: sharpness, share: share}
 				for k := range ranks {
 					right, wrong := t.densities(k)
@@ -48,6 +50,7 @@ func judge(ranksByRecipe [][]float64) (sound bool, doubts []float64) {
 	var total, forSound float64
 	doubts = make([]float64, len(ranksByRecipe[0]))
 	for _, t := range theories {
+		ctl.Poll()
 		weight := math.Exp(t.logLikelihood - best)
 		if total += weight; slices.Contains(soundShares, t.share) {
 			forSound += weight

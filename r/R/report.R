@@ -58,15 +58,18 @@ print.reshapeot_report <- function(x, ...) {
 #' @rdname reshapeot_report
 #' @export
 plot.reshapeot_report <- function(x, ...) {
-  if (length(x$errors) == 0) stop_invalid("there were no tracked pairs, so there is nothing to plot")
-  previous <- graphics::par(mfrow = c(1, 2), mar = c(4, 5, 3, 1), oma = c(2 * nzchar(x$warning), 0, 0, 0))
+  if (length(x$errors) == 0) stop_invalid("there were no tracked pairs, so nothing to plot")
+  previous <- graphics::par(
+    mfrow = c(1, 2), mar = c(4, 6, 3, 1), oma = c(2.5 * nzchar(x$warning), 0, 0, 0)
+  )
   on.exit(graphics::par(previous))
   errors <- rev(x$errors)
   spreads <- rev(replace(x$standard_errors, is.na(x$standard_errors), 0))
   heights <- graphics::barplot(
     errors,
-    horiz = TRUE, las = 1, border = NA, col = ifelse(names(errors) == x$method, source_colour, "grey"),
-    xlim = c(0, max(errors + spreads, 1e-12)), xlab = "held-out error", main = paste("chosen:", x$method)
+    horiz = TRUE, las = 1, border = NA, xlim = c(0, max(errors + spreads, 1e-12)),
+    col = ifelse(names(errors) == x$method, source_colour, "grey"),
+    xlab = "held-out error", main = paste("chosen:", x$method)
   )
   graphics::segments(pmax(errors - spreads, 0), heights, errors + spreads)
 
@@ -83,14 +86,14 @@ plot.reshapeot_report <- function(x, ...) {
     horiz = TRUE, inset = 1, xpd = NA, bty = "n", cex = 0.8
   )
   warning <- paste(strwrap(x$warning, 100), collapse = "\n")
-  graphics::mtext(warning, side = 1, line = 0.8, outer = TRUE, col = target_colour, cex = 0.8)
+  graphics::mtext(warning, side = 1, line = 1.2, outer = TRUE, col = target_colour, cex = 0.8)
   invisible(x)
 }
 
 #' @export
 print.reshapeot_tuning <- function(x, ...) {
   cat("<reshapeot tuning> ", describe_metric(x$metric), "\n", sep = "")
-  cat(sprintf("  held-out error: %.3g, against %.3g for classical OT\n", x$error, x$classical_error))
+  cat(sprintf("  held-out error: %.3g; classical OT: %.3g\n", x$error, x$classical_error))
   invisible(x)
 }
 
@@ -103,6 +106,9 @@ plot.reshapeot_tuning <- function(x, ...) {
     scores = rbind(linear, x$rbf_errors), rows = rows, columns = x$alphas,
     label = sprintf("held-out error (classical OT: %.3g)", x$classical_error)
   ), ...)
+  row <- if (is.null(x$gamma)) 1 else match(x$gamma, x$gammas) + !is.null(linear)
+  graphics::points(match(x$alpha, x$alphas) - 0.35, row, pch = 8, col = target_colour)
+  graphics::mtext("star: chosen; frame: least", cex = 0.8)
   invisible(x)
 }
 

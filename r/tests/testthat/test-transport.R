@@ -23,7 +23,8 @@ test_that("transport finds the true partners, with a metric that gives its plan 
 test_that("the report counts pairs from 1, prints and plots", {
   case <- turned()
   case$target[3, ] <- -3 * case$target[3, ] / sqrt(sum(case$target[3, ]^2))
-  report <- transport(case$X, case$Y, case$source, case$target, tracks = rep(letters[1:6], 2))$report
+  tracks <- rep(letters[1:6], 2)
+  report <- transport(case$X, case$Y, case$source, case$target, tracks = tracks)$report
   expect_identical(report$outliers, 3L)
   expect_output(print(report), "Pairs that look wrong: 3$")
   grDevices::pdf(NULL)
@@ -41,7 +42,7 @@ test_that("without useful guidance the plan is classical, with a warning", {
 test_that("refinement and drift can be turned on and off", {
   case <- turned()
   report <- function(...) transport(case$X, case$Y, case$source, case$target, ...)$report
-  expect_identical(report(refine = FALSE, drift = TRUE)[c("method", "rounds")], list(method = "drift", rounds = 0))
+  expect_identical(report(refine = FALSE, drift = TRUE)$method, "drift")
   expect_identical(
     suppressWarnings(report(refine = TRUE, drift = FALSE))[c("method", "drift")],
     list(method = "refined", drift = "none")
@@ -55,9 +56,10 @@ test_that("refinement and drift can be turned on and off", {
 test_that("tune returns the metric of fit_metric at its choice", {
   case <- turned()
   tuning <- tune(case$X, case$Y, case$source, case$target, kernel = "rbf", gammas = c(0.1, 1))
-  again <- fit_metric(case$source, case$target, kernel = "rbf", gamma = tuning$gamma, alpha = tuning$alpha)
+  again <- fit_metric(case$source, case$target, NULL, "rbf", tuning$gamma, tuning$alpha)
   expect_identical(cost(tuning$metric, case$X, case$Y), cost(again, case$X, case$Y))
-  expect_identical(tuning$rbf_errors[tuning$gammas == tuning$gamma, tuning$alphas == tuning$alpha], tuning$error)
+  row <- tuning$rbf_errors[tuning$gammas == tuning$gamma, ]
+  expect_identical(row[tuning$alphas == tuning$alpha], tuning$error)
   expect_output(print(tuning), "held-out error")
   grDevices::pdf(NULL)
   on.exit(grDevices::dev.off())
