@@ -164,7 +164,7 @@ def seconds(work: Callable[..., object], *arguments: object) -> float:
 
 
 def cost(size: str, seeds: int) -> bool:
-    workloads = {
+    workloads: dict[str, Callable[[int, int], Case]] = {
         "moons, 2-D, 40 pairs": shifts.noisy_moons,
         "clusters, 10-D, 15 pairs": shifts.clusters,
         "clusters, 10-D, 5 pairs": functools.partial(shifts.clusters, pairs=5),
