@@ -166,6 +166,8 @@ def long_call(kind):
         return lambda **options: rot.solve_sample(X, Y, **options)
     if kind == "entropic":
         return lambda: rot.solve_sample(X, Y, reg=0.5)
+    if kind == "transport":
+        return lambda: rot.transport(X[:20_000], Y[:20_000], X[-500:], Y[-500:])
     if kind == "laplace":
         return lambda: rot.solve_sample(X[:3000], Y[:3000], laplace=1e5, tol=1e-14)
     if kind == "matrix":

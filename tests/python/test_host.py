@@ -22,6 +22,7 @@ LONG_CALLS = [
     "kernel",
     "cost",
     "explain",
+    "transport",
 ]
 
 

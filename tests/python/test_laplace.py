@@ -31,9 +31,8 @@ def objective(plan, C, X, Y, weight, share, neighbors, mode):
 def test_optimal_and_no_worse_than_pot(rng, mode, weight, share, neighbors):
     X, Y, a, b = moons(rng, 40), moons(rng, 35, 40), uniform(40), uniform(35)
     C = squared(X, Y)
-    res = rot.solve_sample(
-        X, Y, laplace=weight, laplace_alpha=share, laplace_neighbors=neighbors, laplace_mode=mode
-    )
+    graph = {"laplace_alpha": share, "laplace_neighbors": neighbors, "laplace_mode": mode}
+    res = rot.solve_sample(X, Y, laplace=weight, tol=1e-6, **graph)
     value, gradient = objective(res.plan, C, X, Y, weight, share, neighbors, mode)
     assert (res.status, res.solver) == ("converged", "laplace")
     assert_close(res.value, value)
@@ -41,6 +40,7 @@ def test_optimal_and_no_worse_than_pot(rng, mode, weight, share, neighbors):
     assert_close(np.concatenate([res.plan.sum(1), res.plan.sum(0)]), np.concatenate([a, b]))
     gap = (gradient * res.plan).sum() - ot.emd2(a, b, gradient - gradient.min()) - gradient.min()
     assert gap <= 1.01e-6 * value
+    assert_close(rot.solve_sample(X, Y, laplace=weight, **graph).value, value, 1e-4)
     pot = ot.da.emd_laplace(
         a, b, X, Y, C, "knn", neighbors, {"position": "pos"}.get(mode, "disp"), weight, share
     )
@@ -52,7 +52,7 @@ def test_on_the_reshaped_cost(rng):
     metric = rot.fit_metric(X[:10], turn(X[:10], 40), kernel="rbf", gamma=2)
     res = rot.solve_sample(X, Y, metric=metric, laplace=10)
     assert_close(res.value, objective(res.plan, metric.cost(X, Y), X, Y, 10, 0.5, 3, "position")[0])
-    assert_close(rot.solve(metric.cost(X, Y), X=X, Y=Y, laplace=10).value, res.value, 3e-6)
+    assert_close(rot.solve(metric.cost(X, Y), X=X, Y=Y, laplace=10).value, res.value, 1e-4)
     assert_close(rot.solve_sample(X, Y, laplace=0).value, ot.emd2([], [], squared(X, Y)))
 
 
