@@ -189,3 +189,26 @@ func TestPivotLimitHasItsOwnStatus(t *testing.T) {
 		t.Fatalf("status %s after %d pivots, marginal error %g", r.Status, r.Iterations, r.MarginalError)
 	}
 }
+
+// These inputs have starts of their own, which must be right and must pay.
+func TestLinesAndNearCopiesNeedFewPivots(t *testing.T) {
+	rng := rand.New(rand.NewPCG(9, 9))
+	line, weighted, copied := Defaults(), Defaults(), Defaults()
+	line.X, line.Y = filled(1200, 1, rng.NormFloat64), filled(1200, 1, rng.Float64)
+	weighted.X, weighted.Y = line.X, line.Y.Slice(0, 900)
+	copied.X = filled(1200, 3, rng.NormFloat64)
+	copied.Y = copied.X.Pick(rng.Perm(1200))
+	for k := range copied.Y.Data {
+		copied.Y.Data[k] += 1e-3
+	}
+	for k, p := range []Problem{line, weighted, copied} {
+		p.A, p.B = randomWeights(rng, p.X.Rows, k%2), randomWeights(rng, p.Y.Rows, k%2)
+		c, r := squaredDistances(p.X, p.Y), mustSolve(t, p)
+		certify(t, c, p, r)
+		if r.Iterations > 6*1200 {
+			t.Errorf("case %d took %d pivots", k, r.Iterations)
+		}
+		p.Mass = 0.6
+		certify(t, c, p, mustSolve(t, p))
+	}
+}

@@ -64,18 +64,23 @@ func Solve(ctl *work.Control, p Problem) (*Solution, error) {
 	l := level{source: keepSmall(ctl, source)}
 	l.supply, l.demand = quantise(a, b)
 
-	var u, v []float64
+	var start guess
 	if p.StartV != nil {
-		v = array.Pick(p.StartV, cols)
+		v := array.Pick(p.StartV, cols)
 		offset := median(slices.Clone(v))
 		for j := range v {
 			v[j] -= offset
 		}
-		u, v = l.tighten(ctl, v)
+		start = l.tighten(ctl, v)
+	} else if onLine, ok := l.lineGuess(); ok {
+		start = onLine
+	} else if l.nearlyMatched(ctl) {
+		start = l.tighten(ctl, make([]float64, m))
+		start.mostRadius = max(16*largest(start.u), 0x1p-900)
 	} else {
-		u, v = l.guessDuals(ctl, rowOrder, colOrder)
+		start = l.coarseGuess(ctl, rowOrder, colOrder)
 	}
-	solution, err := l.solve(ctl, u, v, a, b, p.MaxPivots)
+	solution, err := l.solve(ctl, start, a, b, p.MaxPivots)
 	if err != nil {
 		return nil, err
 	}
@@ -89,10 +94,10 @@ func Solve(ctl *work.Control, p Problem) (*Solution, error) {
 // solve starts again, more carefully, while the duals are so much larger than the
 // costs in use that rounding could hide a better plan. Huge costs and wild guesses
 // lead there.
-func (l level) solve(ctl *work.Control, u, v, a, b []float64, maxPivots int64) (*Solution, error) {
-	mostRadius, pivots := math.Inf(1), int64(0)
+func (l level) solve(ctl *work.Control, start guess, a, b []float64, maxPivots int64) (*Solution, error) {
+	var pivots int64
 	for {
-		s := l.begin(ctl, u, v, mostRadius)
+		s := l.begin(ctl, start)
 		s.pivots = pivots
 		optimal, err := s.finish(ctl, maxPivots)
 		if err != nil {
@@ -106,11 +111,11 @@ func (l level) solve(ctl *work.Control, u, v, a, b []float64, maxPivots int64) (
 		}
 		blur := s.tolerance + 0x1p-50*max(largest(s.pricer.baseU), largest(s.pricer.baseV))
 		careful := max(0x1p-20*used, 0x1p-900)
-		if !optimal || blur <= 1e-10*used || careful > mostRadius/16 {
+		if !optimal || blur <= 1e-10*used || careful > start.mostRadius/16 {
 			return solution, nil
 		}
-		mostRadius, pivots = careful, s.pivots
-		u, v = l.tighten(ctl, make([]float64, len(b)))
+		start = l.tighten(ctl, make([]float64, len(b)))
+		start.mostRadius, pivots = careful, s.pivots
 	}
 }
 
@@ -144,20 +149,16 @@ func (s *search) finish(ctl *work.Control, maxPivots int64) (optimal bool, err e
 // entries reads the plan off the tree.
 func (s *search) entries(a, b []float64) []plan.Entry {
 	entries := make([]plan.Entry, 0, s.root)
-	for k, node := range s.nodes[:s.root] {
-		if node.parent == s.root {
-			continue
-		}
-		i, j := min(k, int(node.parent)), max(k, int(node.parent))-len(a)
+	s.eachFlow(func(i, j int, flow int64) {
 		// Taken as a share of the lighter end, even a tiny weight is met exactly.
 		weight, units := a[i], s.supply[i]
 		if s.demand[j] < units {
 			weight, units = b[j], s.demand[j]
 		}
-		if node.flow > min(s.negligible(), units>>32) {
-			entries = append(entries, plan.Entry{From: i, To: j, Mass: weight * (float64(node.flow) / float64(units))})
+		if flow > min(s.negligible(), units>>32) {
+			entries = append(entries, plan.Entry{From: i, To: j, Mass: weight * (float64(flow) / float64(units))})
 		}
-	}
+	})
 	return entries
 }
 

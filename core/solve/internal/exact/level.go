@@ -37,14 +37,16 @@ type search struct {
 }
 
 // begin shortlists arcs under approximate duals, which it keeps.
-func (l level) begin(ctl *work.Control, u, v []float64, mostRadius float64) *search {
+func (l level) begin(ctl *work.Control, g guess) *search {
+	u, v := g.u, g.v
 	t0 := time.Now()
 	s := &search{level: l, pricer: newPricer(ctl, l.source, u, v)}
 	s.simplex = newSimplex(l.supply, l.demand, 2*(len(u)*RowLength+len(v)*ColLength))
 	s.pricer.search(ctl, s.potential, s.pricer.firstLimit(ctl))
 	s.arcs = s.pricer.appendArcs(s.arcs)
-	gap := s.typicalGap()
-	s.radius, s.margin = min(Radius0*gap, mostRadius), X1*gap
+	// Where one side is far larger, a small move of the other's duals shifts much mass.
+	gap := s.typicalGap() * float64(min(len(u), len(v))) / float64(max(len(u), len(v)))
+	s.radius, s.margin = min(Radius0*gap, g.mostRadius), X1*gap
 	if Trace {
 		fmt.Println("level", len(u), len(v), "first pass", time.Since(t0), "radius", s.radius)
 	}
@@ -86,7 +88,7 @@ func (s *search) round(ctl *work.Control, pivotLimit int64, price bool) (added i
 		if s.unplaced() <= s.negligible() {
 			break
 		}
-		s.radius *= Growth
+		s.radius = min(Growth*s.radius, 1e301)
 	}
 	t1 := time.Now()
 	if price {
@@ -103,6 +105,15 @@ func (s *search) round(ctl *work.Control, pivotLimit int64, price bool) (added i
 		fmt.Printf("  round %d simplex %v pivots %d unplaced %.2g | pass %v added %d of %d\n", s.rounds, t1.Sub(t0), p, float64(s.unplaced())/totalUnits, time.Since(t1), added, len(s.arcs))
 	}
 	return added, true
+}
+
+// eachFlow visits the pairs that carry mass.
+func (s *search) eachFlow(visit func(row, col int, flow int64)) {
+	for k, node := range s.nodes[:s.root] {
+		if node.parent != s.root && node.flow > 0 {
+			visit(min(k, int(node.parent)), max(k, int(node.parent))-int(s.rows), node.flow)
+		}
+	}
 }
 
 // duals adds the simplex's potentials to the base.

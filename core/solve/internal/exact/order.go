@@ -66,6 +66,21 @@ type keyed struct {
 	point int
 }
 
+// sortKeyed sorts the keys and lists their points in that order.
+func sortKeyed(keys []keyed, points []int) {
+	slices.SortFunc(keys, func(a, b keyed) int {
+		if a.key < b.key {
+			return -1
+		} else if a.key > b.key {
+			return 1
+		}
+		return a.point - b.point
+	})
+	for k := range points {
+		points[k] = keys[k].point
+	}
+}
+
 // bisect splits the points along the line between two distant ones, again and again.
 func bisect(ctl *work.Control, profiles array.Matrix, points []int, scratch []keyed) {
 	if len(points) <= Factor {
@@ -89,17 +104,7 @@ func bisect(ctl *work.Control, profiles array.Matrix, points []int, scratch []ke
 	for k, point := range points {
 		keys[k] = keyed{vec.Dot(axis, profiles.Row(point)), point}
 	}
-	slices.SortFunc(keys, func(a, b keyed) int {
-		if a.key < b.key {
-			return -1
-		} else if a.key > b.key {
-			return 1
-		}
-		return a.point - b.point
-	})
-	for k := range points {
-		points[k] = keys[k].point
-	}
+	sortKeyed(keys, points)
 	// Cuts at multiples of a power of two keep runs and blocks within one part.
 	half := vec.RoundUp(len(points)/2, max(Factor, 1<<bits.Len(uint(len(points)))/8))
 	bisect(ctl, profiles, points[:half], scratch)
