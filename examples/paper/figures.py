@@ -75,5 +75,5 @@ def sweeps(scores: pd.DataFrame) -> Figure:
         line.semilogx(unguided, marker="o", label="RBF, no pairs")
         line.axhline(classical, color="black", linestyle="--", label=NAMES["classical"])
         line.set(xlabel="gamma", ylabel="transport error", ylim=(0, 1.1 * unguided.max()))
-        line.legend(loc="lower left")
+        line.legend()
     return figure
