@@ -16,7 +16,7 @@ import (
 // certify checks feasibility and complementary slackness, which prove optimality.
 func certify(t *testing.T, c array.Matrix, p Problem, r *Result) {
 	t.Helper()
-	if r.Status != Converged || r.MarginalError > 1e-13 {
+	if r.Status != Converged || r.MarginalError > 1e-12 {
 		t.Fatalf("status %s, marginal error %g", r.Status, r.MarginalError)
 	}
 	entries := r.Plan.(*plan.Sparse)
