@@ -1,3 +1,6 @@
+#ifndef _GNU_SOURCE
+#define _GNU_SOURCE
+#endif
 #include "signals.h"
 
 #include <pthread.h>
@@ -6,8 +9,28 @@
 static sigset_t held_signals, mask_at_load;
 static struct sigaction actions_at_load[NSIG];
 
-/* Go unblocks SIGCHLD and SIGPROF on its threads whatever the mask says, so their
- * handlers have to use the signal stack. Hosts install them at any time. */
+/* Go unblocks SIGCHLD and SIGPROF as it sets up each of its threads, whatever the
+ * mask says. A SIGURG left pending arrives at that very moment, and the mask that
+ * its handler returns to has them blocked again. */
+static struct sigaction go_preemption;
+
+static void on_preemption(int number, siginfo_t *info, void *context) {
+    if (info->si_code == SI_QUEUE && info->si_value.sival_ptr == &go_preemption) {
+        sigaddset(&((ucontext_t *)context)->uc_sigmask, SIGCHLD);
+        sigaddset(&((ucontext_t *)context)->uc_sigmask, SIGPROF);
+    }
+    go_preemption.sa_sigaction(number, info, context);
+}
+
+void signals_shield_go_thread(void) {
+    sigset_t all;
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, NULL);
+    pthread_sigqueue(pthread_self(), SIGURG, (union sigval){.sival_ptr = &go_preemption});
+}
+
+/* The same happens to a host's thread during its first call, so these handlers have
+ * to use the signal stack. Hosts install them at any time. */
 static void move_to_signal_stack(int number) {
     struct sigaction action;
     if (sigaction(number, NULL, &action) == 0 && !(action.sa_flags & SA_ONSTACK) &&
@@ -47,6 +70,11 @@ __attribute__((constructor)) static void after_go_loads(void) {
                                              actions_at_load[number].sa_handler != SIG_IGN);
         if (changed && sigismember(&held_signals, number) == 1 && number != SIGCHLD && number != SIGPROF)
             sigaction(number, &actions_at_load[number], NULL);
+    }
+    if (sigaction(SIGURG, NULL, &go_preemption) == 0 && go_preemption.sa_flags & SA_SIGINFO) {
+        struct sigaction wrapped = go_preemption;
+        wrapped.sa_sigaction = on_preemption;
+        sigaction(SIGURG, &wrapped, NULL);
     }
     signals_release(&mask_at_load);
 }

@@ -9,4 +9,7 @@
 void signals_hold(sigset_t *saved);
 void signals_release(const sigset_t *saved);
 
+/* The first thing that a thread started for Go does. */
+void signals_shield_go_thread(void);
+
 #endif

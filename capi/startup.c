@@ -1,12 +1,16 @@
 #include "startup.h"
 
+#include <errno.h>
 #include <malloc.h>
 #include <pthread.h>
 #include <sched.h>
 #include <stdatomic.h>
+#include <stdlib.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
+
+#include "signals.h"
 
 #define MIB ((size_t)1 << 20)
 
@@ -29,9 +33,32 @@ static void note_fork(void) { forked = owner != 0; }
 
 static void *do_nothing(void *argument) { return argument; }
 
+typedef struct {
+    void *(*body)(void *);
+    void *argument;
+} go_thread;
+
+static void *run_go_thread(void *data) {
+    go_thread start = *(go_thread *)data;
+    free(data);
+    signals_shield_go_thread();
+    return start.body(start.argument);
+}
+
+static int create_go_thread(pthread_t *thread, const pthread_attr_t *attributes, go_thread start) {
+    go_thread *data = malloc(sizeof *data);
+    if (!data)
+        return EAGAIN;
+    *data = start;
+    int failure = __real_pthread_create(thread, attributes, run_go_thread, data);
+    if (failure)
+        free(data);
+    return failure;
+}
+
 int __wrap_pthread_create(pthread_t *thread, const pthread_attr_t *attributes, void *(*body)(void *), void *argument) {
     if (runtime_main)
-        return __real_pthread_create(thread, attributes, body, argument);
+        return create_go_thread(thread, attributes, (go_thread){body, argument});
     runtime_main = body;
     runtime_argument = argument;
     pthread_atfork(NULL, NULL, note_fork);
@@ -73,7 +100,7 @@ static const char *create_runtime_thread(void) {
         return "starting libreshapeot needs 192 MiB of writable memory, although it uses little of it; raise ulimit -d";
     getrlimit(RLIMIT_NOFILE, &file_limit);
     pthread_t thread;
-    if (__real_pthread_create(&thread, NULL, runtime_main, runtime_argument) != 0)
+    if (create_go_thread(&thread, NULL, (go_thread){runtime_main, runtime_argument}) != 0)
         return "starting libreshapeot needs a few threads, and the system refused the first; raise ulimit -u";
     pthread_detach(thread);
     return NULL;

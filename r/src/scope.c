@@ -5,8 +5,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "profiler.h"
-
 SEXP element(SEXP list, const char *name) {
     if (TYPEOF(list) != VECSXP) return R_NilValue;
     SEXP names = Rf_getAttrib(list, R_NamesSymbol);
@@ -69,7 +67,6 @@ static int call_back(SEXP (*body)(void *), scope *s, const void *request) {
     } else {
         R_UnwindProtect(body, &data, stop_jump, &target, s->jump);
     }
-    guard_profiler();
     return s->jumping;
 }
 
@@ -128,7 +125,6 @@ static SEXP invoke(void *data) {
 }
 
 SEXP run_operation(operation body, SEXP args, SEXP settings) {
-    guard_profiler();
     const char *failure = load_library(Rf_translateChar(Rf_asChar(element(settings, "library"))));
     if (failure) Rf_error("cannot load the ReshapeOT library in this process: %s", failure);
 

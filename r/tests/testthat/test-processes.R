@@ -118,6 +118,19 @@ test_that("Ctrl-C stops long calls twenty times in a row", {
   expect_lt(max(apply(matrix(delays, ncol = 4), 1, min)), 0.5, label = toString(round(delays, 2)))
 })
 
+test_that("Rprof samples calls without harming them", {
+  expect_runs({
+    X <- random_points(1500, 5)
+    expected <- solve_sample(X, X + 1)$value
+    samples <- tempfile()
+    Rprof(samples, interval = 0.002)
+    for (round in 1:1500) solve_sample(X[1:4, ], X[5:8, ], metric = fit_metric(X[1:4, ], X[5:8, ]))
+    value <- solve_sample(X, X + 1)$value
+    Rprof(NULL)
+    stopifnot(value == expected, any(grepl("solve_sample", readLines(samples))))
+  })
+})
+
 test_that("under a memory cap, dense outputs are refused and the rest works", {
   expect_runs(shell = "ulimit -v 4000000", variables = c(OPENBLAS_NUM_THREADS = "1"), {
     X <- as.double(1:25000)
