@@ -40,11 +40,12 @@ def compare(scaled: pd.DataFrame, seeds: int) -> tuple[pd.Series, pd.DataFrame]:
     return pd.DataFrame(errors).mean(), pd.concat(attributions).groupby(level=0).mean()
 
 
-def main() -> None:
+def main(arguments: list[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description="The whole job on the Air Quality data.")
     parser.add_argument("file", nargs="?", type=Path, help="default: look in RESHAPEOT_DATA")
+    path = parser.parse_args(arguments).file
     try:
-        scaled = protocols.robust_scale(datasets.load_air_quality(parser.parse_args().file))
+        scaled = protocols.robust_scale(datasets.load_air_quality(path))
         errors, attributions = compare(scaled, seeds=5)
     except DataError as error:
         sys.exit(f"error: {error}")

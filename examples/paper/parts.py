@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -38,7 +38,6 @@ class Part:
     draw: Callable[[pd.DataFrame], dict[str, Figure]]
 
 
-@cache
 def _scaled(dataset: str) -> pd.DataFrame:
     return protocols.robust_scale(datasets.SERIES[dataset]())
 

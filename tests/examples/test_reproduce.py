@@ -1,28 +1,19 @@
 import re
-import subprocess
-import sys
-from pathlib import Path
 
 import pandas as pd
 import pytest
 from matplotlib.image import imread
 
+import air_quality
 from paper import report
 from paper.__main__ import main
 
-EXAMPLES = Path(__file__).parents[2] / "examples"
 
-
-def run(*arguments):
-    command = [sys.executable, *map(str, arguments)]
-    return subprocess.run(command, cwd=EXAMPLES, capture_output=True, text=True, check=False)
-
-
-def test_quick_mode_makes_every_table_and_picture(synthetic_data, tmp_path):
-    done = run("-m", "paper", "--quick", "--jobs", "2", "--out", tmp_path)
-    assert done.returncode == 0, done.stderr
-    assert "moons: 3/3" in done.stderr
-    assert done.stdout.count("### ") == 6
+def test_quick_mode_makes_every_table_and_picture(synthetic_data, tmp_path, capsys):
+    main(["--quick", "--jobs", "2", "--out", str(tmp_path)])
+    printed = capsys.readouterr()
+    assert "moons: 3/3" in printed.err
+    assert printed.out.count("### ") == 6
 
     cells = pd.read_csv(tmp_path / "cells.csv")
     columns = ["table", "dataset", "method"]
@@ -77,16 +68,15 @@ def test_only_the_marked_part_of_a_page_is_replaced(tmp_path):
     assert page.read_text() == f"above\n{report.BEGIN}\n\nnew\n\n{report.END}\nbelow\n"
 
 
-def test_air_quality_example_meets_the_published_errors(real_data):
-    done = run("air_quality.py", real_data("air_quality"))
-    assert done.returncode == 0, done.stderr
-    errors = dict(re.findall(r"^(classical|reshaped) +([\d.]+)$", done.stdout, re.MULTILINE))
+def test_air_quality_example_meets_the_published_errors(real_data, capsys):
+    air_quality.main([str(real_data("air_quality"))])
+    printed = capsys.readouterr().out
+    errors = dict(re.findall(r"^(classical|reshaped) +([\d.]+)$", printed, re.MULTILINE))
     assert float(errors["classical"]) == pytest.approx(0.44, abs=0.03)
     assert float(errors["reshaped"]) == pytest.approx(0.20, abs=0.03)
-    assert "C6H6(GT)" in done.stdout
+    assert "C6H6(GT)" in printed
 
 
 def test_air_quality_example_says_where_to_get_the_file(no_data):
-    done = run("air_quality.py")
-    assert done.returncode == 1
-    assert done.stderr.startswith("error: no air_quality data")
+    with pytest.raises(SystemExit, match=r"get AirQualityUCI\.csv from https://"):
+        air_quality.main([])
