@@ -31,16 +31,18 @@ func Cheapest(ctl *work.Control, source Source, v []float64) (least []float64, c
 func CheapestByColumn(ctl *work.Control, source Source, u []float64) (least []float64, row []int) {
 	n, m := source.Dims()
 	least, row = slices.Repeat([]float64{math.Inf(1)}, m), make([]int, m)
-	blocks := make([]Block, ctl.Threads())
 	if n*m < 1<<18 {
 		ctl = ctl.Sub(1)
 	}
-	ctl.Spans(m, BlockCols, func(worker, j0, j1 int) {
+	ctl.Spans(m, BlockCols, func(_, j0, j1 int) {
+		block := BorrowBlock()
+		defer block.Return()
 		for i0 := 0; i0 < n; i0 += BlockRows {
 			ctl.Poll()
-			source.Read(&blocks[worker], i0, min(i0+BlockRows, n), j0, j1)
-			for r, costs := range blocks[worker].Rows {
-				var hits Hits
+			source.Read(block, i0, min(i0+BlockRows, n), j0, j1)
+			for r, costs := range block.Rows {
+				hits := &block.Hits
+				*hits = Hits{}
 				vec.Scan(hits[:], costs, zeros[:], least[j0:], u[i0+r], math.Inf(-1))
 				for k := range hits.All {
 					if value := costs[k] - u[i0+r]; value < least[j0+k] {

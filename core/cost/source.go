@@ -6,8 +6,6 @@
 package cost
 
 import (
-	"math"
-
 	"reshapeot/internal/core/array"
 	"reshapeot/internal/core/internal/vec"
 	"reshapeot/internal/core/work"
@@ -33,35 +31,6 @@ type Source interface {
 	Pick(rows, cols []int) Source
 }
 
-// Block is a reader's buffer. The zero value is ready.
-type Block struct {
-	Rows   [][]float64
-	buffer []float64
-	inner  *Block
-}
-
-// own points Rows into the block's buffer, padded for the vector routines.
-func (b *Block) own(rows, cols int) (stride int) {
-	stride = vec.RoundUp(cols, vec.PanelWidth)
-	if size := vec.RoundUp(rows, vec.TileRows) * stride; size > len(b.buffer) {
-		b.buffer = make([]float64, size)
-	}
-	b.Rows = b.Rows[:0]
-	for r := range rows {
-		b.Rows = append(b.Rows, b.buffer[r*stride:][:cols])
-	}
-	return stride
-}
-
-// readInner is for a source that builds its block from another's.
-func (b *Block) readInner(source Source, i0, i1, j0, j1 int) [][]float64 {
-	if b.inner == nil {
-		b.inner = new(Block)
-	}
-	source.Read(b.inner, i0, i1, j0, j1)
-	return b.inner.Rows
-}
-
 // rowsPerRead is how many whole rows of m costs to read at once.
 func rowsPerRead(m int) int { return min(BlockRows, vec.RoundUp(1+(1<<15)/m, vec.TileRows)) }
 
@@ -81,13 +50,14 @@ func EachRow(ctl *work.Control, source Source, block *Block, lo, hi int, visit f
 // one worker, from left to right.
 func EachBlock(ctl *work.Control, source Source, visit func(i0, j0 int, rows [][]float64)) {
 	n, m := source.Dims()
-	blocks := make([]Block, ctl.Threads())
-	ctl.Spans(n, vec.RoundUp(1+(1<<17)/m, BlockRows), func(worker, lo, hi int) {
+	ctl.Spans(n, vec.RoundUp(1+(1<<15)/m, BlockRows), func(_, lo, hi int) {
+		block := BorrowBlock()
+		defer block.Return()
 		for i0 := lo; i0 < hi; i0 += BlockRows {
 			for j0 := 0; j0 < m; j0 += BlockCols {
 				ctl.Poll()
-				source.Read(&blocks[worker], i0, min(i0+BlockRows, hi), j0, min(j0+BlockCols, m))
-				visit(i0, j0, blocks[worker].Rows)
+				source.Read(block, i0, min(i0+BlockRows, hi), j0, min(j0+BlockCols, m))
+				visit(i0, j0, block.Rows)
 			}
 		}
 	})
@@ -125,52 +95,14 @@ func store(out array.Matrix, i0, j0 int, rows [][]float64) {
 }
 
 // Stored computes the source once, for a small problem that is read many times.
-func Stored(ctl *work.Control, source Source) Source {
+// The copy is valid until release.
+func Stored(ctl *work.Control, source Source) (stored Source, release func()) {
 	if matrix, ok := source.(Matrix); ok && !matrix.ColMajor {
-		return source
+		return source, func() {}
 	}
-	out := array.New(source.Dims())
+	n, m := source.Dims()
+	block := storedBlocks.Get().(*Block)
+	out := array.Matrix{Data: block.room(n * m), Rows: n, Cols: m}
 	Copy(ctl, source, out)
-	return Matrix{out}
-}
-
-// Extent describes the entries of a source.
-type Extent struct {
-	// Lowest and Highest are over the finite entries.
-	Lowest, Highest float64
-	// Forbidden tells whether there is a +Inf.
-	Forbidden bool
-	invalid   bool
-}
-
-// Survey reads all entries.
-func Survey(ctl *work.Control, source Source) Extent {
-	n, _ := source.Dims()
-	total := Extent{Lowest: math.Inf(1), Highest: math.Inf(-1)}
-	bands := make([]Extent, (n+BlockRows-1)/BlockRows)
-	for k := range bands {
-		bands[k] = total
-	}
-	EachBlock(ctl, source, func(i0, _ int, rows [][]float64) {
-		band := &bands[i0/BlockRows]
-		lowest, highest := band.Lowest, band.Highest
-		for _, row := range rows {
-			for _, value := range row {
-				switch {
-				case value >= lowest && value <= highest:
-				case math.IsInf(value, 1):
-					band.Forbidden = true
-				case !(math.Abs(value) <= largestCost):
-					band.invalid = true
-				default:
-					lowest, highest = min(lowest, value), max(highest, value)
-				}
-			}
-		}
-		band.Lowest, band.Highest = lowest, highest
-	})
-	for _, band := range bands {
-		total = Extent{min(total.Lowest, band.Lowest), max(total.Highest, band.Highest), total.Forbidden || band.Forbidden, total.invalid || band.invalid}
-	}
-	return total
+	return Matrix{out}, func() { storedBlocks.Put(block) }
 }

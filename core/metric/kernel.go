@@ -88,7 +88,7 @@ func (k Kernel) gram(ctl *work.Control, a, b array.Matrix) array.Matrix {
 	switch k.Kind {
 	case RBF:
 		gram = array.New(a.Rows, b.Rows)
-		cost.Write(ctl, cost.FromPoints(cost.Cloud{Points: a}, cost.Cloud{Points: b}, k.formula()), gram)
+		cost.Copy(ctl, cost.FromPoints(cost.Cloud{Points: a}, cost.Cloud{Points: b}, k.formula()), gram)
 		vec.Scale(gram.Data, -0.5)
 		return gram
 	case Polynomial:

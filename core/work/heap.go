@@ -14,8 +14,9 @@ const harmlessHeapBytes = 32 << 20
 // lastHeapCheck is the latest that passed. It spares most calls the reading of /proc.
 var lastHeapCheck struct {
 	sync.Mutex
-	time time.Time
-	held float64
+	time    time.Time
+	held    float64
+	relaxed bool
 }
 
 // CheckHeap is the net under CheckMemory, for a heap that grows in pieces too small
@@ -29,6 +30,7 @@ func CheckHeap() error {
 	if held < lastHeapCheck.held+checkedBytes && time.Since(lastHeapCheck.time) < time.Second {
 		return nil
 	}
+	paceCollector()
 	held, room := heapRoom()
 	if room < reserveBytes && held > harmlessHeapBytes {
 		debug.FreeOSMemory()
@@ -41,6 +43,21 @@ func CheckHeap() error {
 	debug.SetMemoryLimit(int64(max(held+room-reserveBytes, harmlessHeapBytes)))
 	lastHeapCheck.time, lastHeapCheck.held = time.Now(), held
 	return nil
+}
+
+// paceCollector lets garbage grow to about 20 MiB while little is alive. At Go's 4 MiB,
+// collecting takes a quarter of the time of a small solve.
+func paceCollector() {
+	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+	metrics.Read(live)
+	if relaxed := live[0].Value.Uint64() < checkedBytes; relaxed != lastHeapCheck.relaxed {
+		lastHeapCheck.relaxed = relaxed
+		if relaxed {
+			debug.SetGCPercent(500)
+		} else {
+			debug.SetGCPercent(100)
+		}
+	}
 }
 
 // heapRoom is by how much the heap can grow in small pieces. Pages that it gave back

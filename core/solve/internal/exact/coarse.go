@@ -9,9 +9,12 @@ import (
 	"reshapeot/internal/core/work"
 )
 
-var (
+const (
 	// A side with no more points than this is not made coarser.
-	Coarsest = 32
+	coarsest  = 80
+	runLength = 4
+	// A coarse problem may be infeasible, or need huge costs, where the real one does not.
+	coarseRounds = 20
 	// Costs of up to this many pairs are kept in memory.
 	storedPairs = 1 << 21
 )
@@ -20,15 +23,17 @@ var (
 // neighbours in the given orders becomes one point with all their mass.
 func (l level) coarseGuess(ctl *work.Control, rowOrder, colOrder []int) guess {
 	n, m := l.source.Dims()
-	if max(n, m) <= Coarsest {
+	if max(n, m) <= coarsest {
 		return l.tighten(ctl, make([]float64, m))
 	}
 	rows, supply := merge(rowOrder, l.supply, m)
 	cols, demand := merge(colOrder, l.demand, n)
-	coarse := level{keepSmall(ctl, l.source.Pick(rows, cols)), supply, demand}
+	source, release := keepSmall(ctl, l.source.Pick(rows, cols))
+	defer release()
+	coarse := level{source, supply, demand}
 	s := coarse.begin(ctl, coarse.coarseGuess(ctl, array.Range(len(rows)), array.Range(len(cols))))
-	for s.rounds < CoarseRounds {
-		if added, _ := s.round(ctl, -1, s.rounds+1 < CoarseRounds); added <= int(s.root)/8 && s.unplaced() <= s.negligible() {
+	for range coarseRounds {
+		if added, _ := s.round(ctl, -1); added <= int(s.root)/8 && s.allPlaced() {
 			break
 		}
 	}
@@ -41,8 +46,8 @@ func (l level) coarseGuess(ctl *work.Control, rowOrder, colOrder []int) guess {
 // merge picks one of each run of points. The last point stays alone, as it may be
 // the slack of a partial problem.
 func merge(order []int, masses []int64, otherSide int) (picked []int, merged []int64) {
-	size := Factor
-	if len(order) <= Coarsest || Factor*len(order) < otherSide {
+	size := runLength
+	if len(order) <= coarsest || runLength*len(order) < otherSide {
 		size = 1
 	}
 	last := len(order) - 1
@@ -57,9 +62,9 @@ func merge(order []int, masses []int64, otherSide int) (picked []int, merged []i
 	return picked, merged
 }
 
-func keepSmall(ctl *work.Control, source cost.Source) cost.Source {
+func keepSmall(ctl *work.Control, source cost.Source) (kept cost.Source, release func()) {
 	if n, m := source.Dims(); n*m <= storedPairs {
 		return cost.Stored(ctl, source)
 	}
-	return source
+	return source, func() {}
 }

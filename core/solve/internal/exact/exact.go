@@ -17,8 +17,6 @@ import (
 )
 
 const (
-	// Mass moves in whole units, about this many in all.
-	totalUnits = 1 << 60
 	// Nodes and arcs have 32-bit numbers.
 	mostPoints    = 1 << 25
 	bytesPerPoint = 1500
@@ -53,32 +51,25 @@ func Solve(ctl *work.Control, p Problem) (*Solution, error) {
 		return nil, err
 	}
 	ctl.Report("exact", 0, 0)
-	rowOrder, colOrder := neighbourOrders(ctl, p.Source)
+	source, release := keepSmall(ctl, p.Source)
+	defer release()
 	// The solver's point k is the problem's rows[k] or cols[k].
-	rows, cols, source := array.Range(n), array.Range(m), p.Source
-	if _, inMemory := source.(cost.Matrix); !inMemory {
-		rows, cols, rowOrder, colOrder = rowOrder, colOrder, rows, cols
+	rows, cols := array.Range(n), array.Range(m)
+	_, inMemory := source.(cost.Matrix)
+	if !inMemory {
+		// With neighbours in one block, pricing can skip most blocks.
+		rows, cols = neighbourOrders(ctl, source)
 		source = source.Pick(rows, cols)
 	}
 	a, b := array.Pick(p.A, rows), array.Pick(p.B, cols)
-	l := level{source: keepSmall(ctl, source)}
+	l := level{source: source}
 	l.supply, l.demand = quantise(a, b)
 
 	var start guess
 	if p.StartV != nil {
-		v := array.Pick(p.StartV, cols)
-		offset := median(slices.Clone(v))
-		for j := range v {
-			v[j] -= offset
-		}
-		start = l.tighten(ctl, v)
-	} else if onLine, ok := l.lineGuess(); ok {
-		start = onLine
-	} else if l.nearlyMatched(ctl) {
-		start = l.tighten(ctl, make([]float64, m))
-		start.mostRadius = max(16*largest(start.u), 0x1p-900)
+		start = l.warmGuess(ctl, array.Pick(p.StartV, cols))
 	} else {
-		start = l.coarseGuess(ctl, rowOrder, colOrder)
+		start = l.coldGuess(ctl, !inMemory)
 	}
 	solution, err := l.solve(ctl, start, a, b, p.MaxPivots)
 	if err != nil {
@@ -110,7 +101,7 @@ func (l level) solve(ctl *work.Control, start guess, a, b []float64, maxPivots i
 			used = max(used, math.Abs(l.source.At(e.From, e.To)))
 		}
 		blur := s.tolerance + 0x1p-50*max(largest(s.pricer.baseU), largest(s.pricer.baseV))
-		careful := max(0x1p-20*used, 0x1p-900)
+		careful := max(0x1p-20*used, leastRadius)
 		if !optimal || blur <= 1e-10*used || careful > start.mostRadius/16 {
 			return solution, nil
 		}
@@ -126,15 +117,15 @@ func (s *search) finish(ctl *work.Control, maxPivots int64) (optimal bool, err e
 	if maxPivots == 0 {
 		maxPivots = -1
 	}
-	for {
-		ctl.Report("exact", s.pivots, 1-math.Pow(0.75, float64(s.rounds+1)))
-		added, solved := s.round(ctl, maxPivots, true)
+	for round := 1; ; round++ {
+		ctl.Report("exact", s.pivots, 1-math.Pow(0.75, float64(round)))
+		added, solved := s.round(ctl, maxPivots)
 		switch {
 		case !solved:
 			return false, nil
 		case added > 0:
 			continue
-		case s.unplaced() <= s.negligible():
+		case s.allPlaced():
 			return true, nil
 		}
 		gap := s.bottleneck(ctl)
@@ -160,29 +151,4 @@ func (s *search) entries(a, b []float64) []plan.Entry {
 		}
 	})
 	return entries
-}
-
-// quantise turns the weights into positive integers with equal totals. Uniform
-// weights stay exactly uniform, so an assignment comes out as a permutation.
-func quantise(a, b []float64) (supply, demand []int64) {
-	pairs := int64(len(a)) * int64(len(b))
-	total := totalUnits / pairs * pairs
-	return toUnits(a, total), toUnits(b, total)
-}
-
-func toUnits(weights []float64, total int64) []int64 {
-	if slices.Min(weights) == slices.Max(weights) {
-		return slices.Repeat([]int64{total / int64(len(weights))}, len(weights))
-	}
-	units, sum, heaviest := make([]int64, len(weights)), array.Sum(weights), 0
-	left := total
-	for k, weight := range weights {
-		units[k] = max(1, int64(math.Round(weight/sum*float64(total))))
-		left -= units[k]
-		if weight > weights[heaviest] {
-			heaviest = k
-		}
-	}
-	units[heaviest] += left
-	return units
 }

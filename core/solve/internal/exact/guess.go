@@ -16,6 +16,34 @@ type guess struct {
 	mostRadius float64
 }
 
+// warmGuess starts from the columns' duals of another problem, less their offset.
+func (l level) warmGuess(ctl *work.Control, v []float64) guess {
+	offset := median(slices.Clone(v))
+	for j := range v {
+		v[j] -= offset
+	}
+	return l.tighten(ctl, v)
+}
+
+// coldGuess chooses a start by the look of the cost. ordered says that neighbours
+// already stand together.
+func (l level) coldGuess(ctl *work.Control, ordered bool) guess {
+	if g, ok := l.lineGuess(); ok {
+		return g
+	}
+	n, m := l.source.Dims()
+	if l.nearlyMatched(ctl) {
+		g := l.tighten(ctl, make([]float64, m))
+		g.mostRadius = max(16*largest(g.u), leastRadius)
+		return g
+	}
+	rows, cols := array.Range(n), array.Range(m)
+	if !ordered {
+		rows, cols = neighbourOrders(ctl, l.source)
+	}
+	return l.coarseGuess(ctl, rows, cols)
+}
+
 // tighten makes feasible duals from a guess of the columns'.
 func (l level) tighten(ctl *work.Control, v []float64) guess {
 	u, _ := cost.Cheapest(ctl, l.source, v)
@@ -40,7 +68,9 @@ func (l level) nearlyMatched(ctl *work.Control) bool {
 	_, back := cost.CheapestByColumn(ctl, l.source.Pick(array.Range(n), append(cols, m-1)), make([]float64, n))
 	matched := 0
 	for k, i := range rows {
-		matched += oneIf(back[k] == i && l.supply[i]>>20 == l.demand[cols[k]]>>20)
+		if back[k] == i && l.supply[i]>>20 == l.demand[cols[k]]>>20 {
+			matched++
+		}
 	}
 	return matched >= samples*7/8
 }

@@ -1,23 +1,19 @@
 package exact
 
 import (
-	"fmt"
 	"math"
 	"slices"
-	"time"
 
-	"reshapeot/internal/core/array"
 	"reshapeot/internal/core/cost"
 	"reshapeot/internal/core/work"
 )
 
-var (
-	RowLength, ColLength         = 6, 4
-	BlockFactor, Growth, Radius0 = 64.0, 3.0, 3.0
-	Inner, CoarseRounds, Factor  = 1, 12, 4
-	PruneAt                      = 1e300
-	Trace                        bool
-	X1, X2                       = 1.0, 1.0
+const (
+	// The radius starts at growth times a typical gap between reduced costs, and is
+	// multiplied by it after each round that leaves mass unplaced.
+	growth        = 3
+	leastRadius   = 0x1p-900
+	largestRadius = 1e301
 )
 
 // level is the problem at one resolution, in whole units of mass.
@@ -33,23 +29,18 @@ type search struct {
 	pricer *pricer
 	// radius is how far the duals may move in one round.
 	radius float64
-	rounds int
 }
 
 // begin shortlists arcs under approximate duals, which it keeps.
 func (l level) begin(ctl *work.Control, g guess) *search {
 	u, v := g.u, g.v
-	t0 := time.Now()
 	s := &search{level: l, pricer: newPricer(ctl, l.source, u, v)}
-	s.simplex = newSimplex(l.supply, l.demand, 2*(len(u)*RowLength+len(v)*ColLength))
+	s.simplex = newSimplex(l.supply, l.demand, 2*(len(u)*perRow+len(v)*perCol))
 	s.pricer.search(ctl, s.potential, s.pricer.firstLimit(ctl))
 	s.arcs = s.pricer.appendArcs(s.arcs)
 	// Where one side is far larger, a small move of the other's duals shifts much mass.
 	gap := s.typicalGap() * float64(min(len(u), len(v))) / float64(max(len(u), len(v)))
-	s.radius, s.margin = min(Radius0*gap, g.mostRadius), X1*gap
-	if Trace {
-		fmt.Println("level", len(u), len(v), "first pass", time.Since(t0), "radius", s.radius)
-	}
+	s.radius = min(growth*gap, g.mostRadius)
 	return s
 }
 
@@ -65,7 +56,7 @@ func (s *search) typicalGap() float64 {
 	}
 	if len(gaps) == 0 {
 		// All is tied. The radius grows as needed from next to nothing.
-		return 0x1p-900
+		return leastRadius
 	}
 	slices.Sort(gaps)
 	return gaps[len(gaps)/2]
@@ -74,37 +65,25 @@ func (s *search) typicalGap() float64 {
 // negligible is the unplaced mass that rounding of the weights can explain.
 func (s *search) negligible() int64 { return totalUnits>>49 + int64(s.root) }
 
-// round solves on the present arcs and adds violated ones. It reports how many.
-func (s *search) round(ctl *work.Control, pivotLimit int64, price bool) (added int, solved bool) {
-	s.rounds++
-	t0, p0 := time.Now(), s.pivots
-	for range Inner {
-		if s.rounds == 1 || s.unplaced() > s.negligible() {
-			s.confine(s.radius)
-		}
-		if !s.run(ctl, pivotLimit) {
-			return 0, false
-		}
-		if s.unplaced() <= s.negligible() {
-			break
-		}
-		s.radius = min(Growth*s.radius, 1e301)
+func (s *search) allPlaced() bool { return s.unplaced() <= s.negligible() }
+
+// round solves on the present arcs, and then adds violated ones. It stops short of
+// that at pivotLimit, which is -1 for none.
+func (s *search) round(ctl *work.Control, pivotLimit int64) (added int, solved bool) {
+	if !s.allPlaced() {
+		s.confine(s.radius)
 	}
-	t1 := time.Now()
-	if price {
-		if s.rounds < 12 {
-			s.prune(PruneAt * s.radius)
-		}
-		before := len(s.arcs)
-		s.pricer.search(ctl, s.potential, math.Nextafter(-s.tolerance, math.Inf(-1)))
-		s.arcs = s.pricer.appendArcs(s.arcs)
-		added = len(s.arcs) - before
+	if !s.run(ctl, pivotLimit) {
+		return 0, false
 	}
-	if Trace {
-		p := max(int(s.pivots-p0), 1)
-		fmt.Printf("  round %d simplex %v pivots %d unplaced %.2g | pass %v added %d of %d\n", s.rounds, t1.Sub(t0), p, float64(s.unplaced())/totalUnits, time.Since(t1), added, len(s.arcs))
+	if !s.allPlaced() {
+		s.radius = min(growth*s.radius, largestRadius)
 	}
-	return added, true
+	before := len(s.arcs)
+	// Beyond what the simplex overlooks, so that each new arc leads to a pivot.
+	s.pricer.search(ctl, s.potential, -2*s.tolerance-math.SmallestNonzeroFloat64)
+	s.arcs = s.pricer.appendArcs(s.arcs)
+	return len(s.arcs) - before, true
 }
 
 // eachFlow visits the pairs that carry mass.
@@ -143,24 +122,15 @@ func (s *search) bottleneck(ctl *work.Control) float64 {
 			takers = append(takers, int(k-s.rows))
 		}
 	}
-	slices.Sort(senders)
-	slices.Sort(takers)
 	u, v := s.duals()
-	rows, cols := array.Range(len(u)), array.Range(len(v))
-	blocked := slices.Repeat([]float64{math.Inf(-1)}, len(cols))
+	blocked := slices.Repeat([]float64{math.Inf(-1)}, len(v))
 	for _, j := range takers {
 		blocked[j] = v[j]
 	}
-	if last := len(rows) - 1; senders[len(senders)-1] != last {
-		// A source with slack is always picked with its last row.
-		rows = append(senders[:len(senders):len(senders)], last)
-	} else {
-		rows = senders
-	}
-	least, _ := cost.Cheapest(ctl, s.source.Pick(rows, cols), blocked)
+	least, _ := cost.Cheapest(ctl, s.source, blocked)
 	gap := math.Inf(1)
-	for k, i := range senders {
-		gap = min(gap, least[k]-u[i])
+	for _, i := range senders {
+		gap = min(gap, least[i]-u[i])
 	}
 	return gap
 }

@@ -3,6 +3,7 @@ package exact
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"reshapeot/internal/core/array"
 )
@@ -13,7 +14,7 @@ import (
 func (l level) lineGuess() (g guess, ok bool) {
 	const samples = 12
 	n, m := l.source.Dims()
-	if min(n, m) <= Coarsest {
+	if min(n, m) <= coarsest {
 		return g, false
 	}
 	rows, cols := spaced(n, samples), spaced(m, samples)
@@ -52,11 +53,12 @@ func (l level) lineGuess() (g guess, ok bool) {
 }
 
 func sortBy(points []int, key func(int) float64) {
-	keys := make([]keyed, len(points))
+	keys, order := make([]float64, len(points)), array.Range(len(points))
 	for k, point := range points {
-		keys[k] = keyed{key(point), point}
+		keys[k] = key(point)
 	}
-	sortKeyed(keys, points)
+	slices.SortFunc(order, func(a, b int) int { return cmp.Compare(keys[a], keys[b]) })
+	copy(points, array.Pick(points, order))
 }
 
 // staircase gives the duals of the plan that moves mass in the given orders.

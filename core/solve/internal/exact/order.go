@@ -11,7 +11,7 @@ import (
 	"reshapeot/internal/core/work"
 )
 
-var Landmarks = 16
+const mostLandmarks = 16
 
 // neighbourOrders arranges the rows, and the columns, so that those with like costs
 // stand together. It knows points only by their costs to a few landmarks on the
@@ -19,19 +19,20 @@ var Landmarks = 16
 func neighbourOrders(ctl *work.Control, source cost.Source) (rows, cols []int) {
 	n, m := source.Dims()
 	rows, cols = array.Range(n), array.Range(m)
-	if max(n, m) <= Coarsest {
+	if max(n, m) <= coarsest {
 		return rows, cols
 	}
-	rowProfiles, colProfiles := array.New(n, min(m, Landmarks)), array.New(m, min(n, Landmarks))
+	landmarks := mostLandmarks
+	if n+m < 2000 {
+		ctl, landmarks = ctl.Sub(1), mostLandmarks/2
+	}
+	rowProfiles, colProfiles := array.New(n, min(m, landmarks)), array.New(m, min(n, landmarks))
 	cost.Copy(ctl, source.Pick(rows, spaced(m, rowProfiles.Cols)), rowProfiles)
 	cost.Copy(ctl, source.Pick(spaced(n, colProfiles.Cols), cols), colProfiles.T())
-	if n+m < 2000 {
-		ctl = ctl.Sub(1)
-	}
 	ctl.For(2, func(_, side int) {
 		order, profiles := [][]int{rows, cols}[side], []array.Matrix{rowProfiles, colProfiles}[side]
 		centreRows(profiles)
-		bisect(ctl, profiles, order[:len(order)-1], make([]keyed, len(order)))
+		bisect(ctl, profiles, order[:len(order)-1], make([]uint64, len(order)), make([]float64, profiles.Cols))
 	})
 	return rows, cols
 }
@@ -61,35 +62,23 @@ func centreRows(profiles array.Matrix) {
 	}
 }
 
-type keyed struct {
-	key   float64
-	point int
-}
-
-// sortKeyed sorts the keys and lists their points in that order.
-func sortKeyed(keys []keyed, points []int) {
-	slices.SortFunc(keys, func(a, b keyed) int {
-		if a.key < b.key {
-			return -1
-		} else if a.key > b.key {
-			return 1
-		}
-		return a.point - b.point
-	})
-	for k := range points {
-		points[k] = keys[k].point
-	}
+// sortable packs the leading bits of a key and its point into one integer that
+// sorts as the key does.
+func sortable(key float64, point int) uint64 {
+	pattern := math.Float64bits(key)
+	pattern ^= uint64(int64(pattern)>>63) | 1<<63
+	return pattern&^(mostPoints-1) | uint64(point)
 }
 
 // bisect splits the points along the line between two distant ones, again and again.
-func bisect(ctl *work.Control, profiles array.Matrix, points []int, scratch []keyed) {
-	if len(points) <= Factor {
+func bisect(ctl *work.Control, profiles array.Matrix, points []int, scratch []uint64, axis []float64) {
+	if len(points) <= runLength {
 		return
 	}
 	ctl.Poll()
 	farthest := func(from []float64) (far []float64) {
 		far, most := from, 0.0
-		for k := 0; k < len(points); k += 1 + len(points)/16 {
+		for k := 0; k < len(points); k += 1 + len(points)/8 {
 			if distance := vec.SquaredDistance(from, profiles.Row(points[k])); distance > most {
 				far, most = profiles.Row(points[k]), distance
 			}
@@ -97,16 +86,18 @@ func bisect(ctl *work.Control, profiles array.Matrix, points []int, scratch []ke
 		return far
 	}
 	end := farthest(profiles.Row(points[0]))
-	var room [64]float64
-	axis := append(room[:0], farthest(end)...)
+	copy(axis, farthest(end))
 	vec.Axpy(axis, -1, end)
 	keys := scratch[:len(points)]
 	for k, point := range points {
-		keys[k] = keyed{vec.Dot(axis, profiles.Row(point)), point}
+		keys[k] = sortable(vec.Dot(axis, profiles.Row(point)), point)
 	}
-	sortKeyed(keys, points)
+	slices.Sort(keys)
+	for k, key := range keys {
+		points[k] = int(key & (mostPoints - 1))
+	}
 	// Cuts at multiples of a power of two keep runs and blocks within one part.
-	half := vec.RoundUp(len(points)/2, max(Factor, 1<<bits.Len(uint(len(points)))/8))
-	bisect(ctl, profiles, points[:half], scratch)
-	bisect(ctl, profiles, points[half:], scratch)
+	half := vec.RoundUp(len(points)/2, max(runLength, 1<<bits.Len(uint(len(points)))/8))
+	bisect(ctl, profiles, points[:half], scratch, axis)
+	bisect(ctl, profiles, points[half:], scratch, axis)
 }

@@ -10,8 +10,12 @@ import (
 	"reshapeot/internal/core/work"
 )
 
-// Above this many blocks their bounds would take too much memory.
-const mostBounds = 1 << 23
+const (
+	// The lengths of the shortlists.
+	perRow, perCol = 6, 4
+	// Above this many blocks their bounds would take too much memory.
+	mostBounds = 1 << 23
+)
 
 type candidate struct {
 	reduced, cost float64
@@ -86,7 +90,7 @@ func newPricer(ctl *work.Control, source cost.Source, baseU, baseV []float64) *p
 	bands, chunks := (n+cost.BlockRows-1)/cost.BlockRows, (m+cost.BlockCols-1)/cost.BlockCols
 	p := &pricer{
 		source: source, baseU: baseU, baseV: baseV,
-		rows: newShortlists(n, RowLength), cols: newShortlists(m, ColLength),
+		rows: newShortlists(n, perRow), cols: newShortlists(m, perCol),
 		u: make([]float64, n), v: make([]float64, m),
 		blocks: make([]cost.Block, ctl.Threads()), locks: make([]sync.Mutex, chunks),
 	}
@@ -174,7 +178,8 @@ func (p *pricer) searchBlock(block *cost.Block, potential []float64, band, chunk
 	baseV, colPotential, colLimits := p.baseV[j0:], potential[n+j0:], p.cols.limits[j0:]
 	for r, costs := range block.Rows {
 		i := i0 + r
-		var hits cost.Hits
+		hits := &block.Hits
+		*hits = cost.Hits{}
 		if low := vec.Scan(hits[:], costs, p.v[j0:], colLimits, p.u[i], p.rows.limits[i]); low < least {
 			least = low
 		}

@@ -2,7 +2,7 @@ package exact
 
 import (
 	"math"
-	"slices"
+	"unsafe"
 
 	"reshapeot/internal/core/work"
 )
@@ -22,12 +22,8 @@ type simplex struct {
 	tree
 	arcs      []arc
 	tolerance float64
-	// Only arcs whose reduced cost was lately below margin are priced.
-	margin       float64
-	watched      []arc
-	watchedIndex []int32
-	cursor       int
-	pivots       int64
+	cursor    int
+	pivots    int64
 }
 
 func newSimplex(supply, demand []int64, room int) *simplex {
@@ -73,69 +69,58 @@ func (s *simplex) refresh() {
 
 // run pivots until the arcs are solved, or until there have been limit pivots.
 func (s *simplex) run(ctl *work.Control, limit int64) (solved bool) {
-	for {
-		s.refresh()
-		if !s.watch() {
-			return true
+	s.refresh()
+	defer s.refresh()
+	for fresh := s.root; ; fresh-- {
+		ctl.Poll()
+		if fresh == 0 {
+			s.refresh()
+			fresh = s.root
 		}
-		for range int(float64(s.root)*X2) + 8 {
-			ctl.Poll()
-			k, reduced := s.price()
-			if k < 0 {
-				break
-			}
-			if s.pivots == limit {
-				s.refresh()
-				return false
-			}
-			s.pivots++
-			s.pivot(s.watchedIndex[k], s.watched[k].from, s.watched[k].to, reduced)
+		entering, reduced := s.price()
+		if entering < 0 || s.pivots == limit {
+			return entering < 0
 		}
+		s.pivots++
+		s.pivot(int32(entering), s.arcs[entering].from, s.arcs[entering].to, reduced)
 	}
 }
 
-// watch selects the arcs to price for a while, and says whether any is worth entering.
-func (s *simplex) watch() bool {
-	watched, index := slices.Grow(s.watched[:0], len(s.arcs))[:len(s.arcs)], slices.Grow(s.watchedIndex[:0], len(s.arcs))[:len(s.arcs)]
-	potential, count, violated := s.potential, 0, 0
-	for k, a := range s.arcs {
-		// Written so that it compiles without branches.
-		reduced := a.cost - potential[a.from] + potential[a.to]
-		watched[count], index[count] = a, int32(k)
-		count += oneIf(reduced < s.margin)
-		violated += oneIf(reduced < -s.tolerance)
-	}
-	s.watched, s.watchedIndex = watched[:count], index[:count]
-	return violated > 0
-}
-
-func oneIf(condition bool) int {
-	if condition {
-		return 1
-	}
-	return 0
-}
-
-// price finds the best watched arc of the next block that has one worth entering, or -1.
+// price finds the best arc of the next block that has one worth entering, or -1.
 func (s *simplex) price() (entering int, reduced float64) {
-	potential, block := s.potential, int(BlockFactor)
-	entering, reduced = -1, -s.tolerance
-	for seen := 0; seen < len(s.watched) && entering < 0; {
-		if s.cursor >= len(s.watched) {
+	const block = 64
+	for seen := 0; seen < len(s.arcs); {
+		if s.cursor >= len(s.arcs) {
 			s.cursor = 0
 		}
-		start := s.cursor
-		arcs := s.watched[start:min(start+block, len(s.watched))]
-		for k := range arcs {
-			a := &arcs[k]
-			if value := a.cost - potential[a.from] + potential[a.to]; value < reduced {
-				entering, reduced = start+k, value
-			}
-		}
+		arcs := s.arcs[s.cursor:min(s.cursor+block, len(s.arcs))]
+		k := lowest(arcs, s.potential)
+		entering, reduced = s.cursor+k, arcs[k].cost-s.potential[arcs[k].from]+s.potential[arcs[k].to]
 		seen += len(arcs)
 		s.cursor += len(arcs)
+		if reduced < -s.tolerance {
+			return entering, reduced
+		}
 	}
-	return entering, reduced
+	return -1, 0
+}
+
+// lowest finds the most negative reduced cost among at most 256 arcs, to within its
+// last bits. As bit patterns those are the largest numbers, and with the position in
+// the last bits an integer maximum does it without a branch. Inlined, it gets one.
+//
+//go:noinline
+func lowest(arcs []arc, potential []float64) int {
+	const positionBits = 0xff
+	var best uint64
+	// The ends of an arc are nodes, so their bounds need no check.
+	base := unsafe.Pointer(&potential[0])
+	for k := range arcs {
+		a := &arcs[k]
+		reduced := a.cost - *(*float64)(unsafe.Add(base, 8*int(a.from))) + *(*float64)(unsafe.Add(base, 8*int(a.to)))
+		best = max(best, math.Float64bits(reduced)&^positionBits|uint64(k))
+	}
+	return int(best & positionBits)
 }
 
 // unplaced is the mass that rows still send to the root.
@@ -146,23 +131,4 @@ func (s *simplex) unplaced() (mass int64) {
 		}
 	}
 	return mass
-}
-
-// prune forgets the arcs outside the tree whose reduced cost exceeds ceiling.
-func (s *simplex) prune(ceiling float64) {
-	kept := s.root
-	for k, a := range s.arcs[s.root:] {
-		index := s.root + int32(k)
-		switch {
-		case s.arc[a.from] == index:
-			s.arc[a.from] = kept
-		case s.arc[a.to] == index:
-			s.arc[a.to] = kept
-		case a.cost-s.potential[a.from]+s.potential[a.to] > ceiling:
-			continue
-		}
-		s.arcs[kept] = a
-		kept++
-	}
-	s.arcs = s.arcs[:kept]
 }
