@@ -8,13 +8,12 @@ import (
 	"reshapeot/internal/core/work"
 )
 
-var (
-	// remembered is the number of past steps that shape the next.
-	Remembered                = 30
-	FirstHessian, HessianLife = 40, 6
-)
-
 const (
+	// remembered is the number of past steps that shape the next.
+	remembered = 30
+	// The Hessian is factored once a stage has taken this many steps, and again after
+	// hessianLife more.
+	firstHessian, hessianLife = 40, 12
 	// After this many steps without gain in the objective or the error, rounding has won.
 	patience = 200
 )
@@ -34,11 +33,11 @@ func (d *dual) ascend(ctl *work.Control, v []float64, reg, tolerance float64, re
 		history []step
 		hessian *laplacian
 	)
-	for steps, renew := 0, FirstHessian; current.marginalError > tolerance && idle < patience && !d.exhausted(); steps++ {
+	for steps, renew := 0, firstHessian; current.marginalError > tolerance && idle < patience && !d.exhausted(); steps++ {
 		report(best.marginalError)
 		if steps == renew {
 			if hessian = d.hessian(ctl, current, reg); hessian != nil {
-				history, renew = history[:0], steps+HessianLife
+				history, renew = history[:0], steps+hessianLife
 			} else {
 				renew = 2 * steps
 			}
@@ -53,7 +52,7 @@ func (d *dual) ascend(ctl *work.Control, v []float64, reg, tolerance float64, re
 			next = d.evaluate(ctl, d.moved(current, direction(current, nil, nil), 1), reg)
 		}
 		if s := newStep(current, next); s.curvature > 0 {
-			history = append(history[max(0, len(history)+1-Remembered):], s)
+			history = append(history[max(0, len(history)+1-remembered):], s)
 		}
 		current = next
 		idle++

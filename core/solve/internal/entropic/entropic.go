@@ -17,13 +17,13 @@ const (
 	// LeastMass is the mass below which a plan counts as empty.
 	LeastMass = 1e-250
 
-	mostLogMass = 300
-	mostLogStep = 60
-)
+	// Bounds on the logarithms of a marginal over its weight, and of one step's change to it.
+	mostLogMass, mostLogStep = 300, 60
 
-var (
+	// The first stage has a reg near this share of the spread of the costs.
+	firstShare = 0.005
 	// Each stage has this share of the reg before it, and is solved this far.
-	StageFactor, StageTolerance, FirstShare = 0.25, 1e-2, 0.02
+	stageFactor, stageTolerance = 0.25, 1e-2
 )
 
 // Problem has positive weights. Mass > 0 makes it partial. RhoA and RhoB are the
@@ -48,7 +48,7 @@ type Solution struct {
 // Solve returns the best that it reached; the caller judges that by its marginals.
 func Solve(ctl *work.Control, p Problem) (*Solution, error) {
 	n, m := p.Source.Dims()
-	if err := work.CheckMemory(8*float64(20*n+(2*Remembered+60)*m), "the entropic solver", "solve on a sample"); err != nil {
+	if err := work.CheckMemory(8*float64(20*n+(2*remembered+60)*m), "the entropic solver", "solve on a sample"); err != nil {
 		return nil, err
 	}
 	ctl.Report("entropic", 0, 0)
@@ -64,7 +64,7 @@ func Solve(ctl *work.Control, p Problem) (*Solution, error) {
 		return nil, err
 	}
 	stages := []float64{p.Reg}
-	for reg := p.Reg / StageFactor; reg < FirstShare*spread/StageFactor; reg /= StageFactor {
+	for reg := p.Reg / stageFactor; reg < firstShare*spread/stageFactor; reg /= stageFactor {
 		stages = append(stages, reg)
 	}
 	if p.StartV != nil {
@@ -83,7 +83,7 @@ func Solve(ctl *work.Control, p Problem) (*Solution, error) {
 		}
 		tolerance := goal
 		if stage > 0 {
-			tolerance = max(goal, StageTolerance)
+			tolerance = max(goal, stageTolerance)
 		}
 		at = d.ascend(ctl, v, reg, tolerance, func(marginalError float64) {
 			within := max(0, min(math.Log(marginalError)/math.Log(tolerance), 1))

@@ -10,10 +10,10 @@ import (
 	"reshapeot/internal/core/work"
 )
 
-var (
+const (
 	linksPerPoint = 16
 	// Damping keeps the preconditioned step within this many times reg.
-	Reach = 8.0
+	reach = 8.0
 )
 
 // hessian factors the dual's Hessian, which is the Laplacian of the plan over reg,
@@ -28,16 +28,27 @@ func (d *dual) hessian(ctl *work.Control, at *point, reg float64) *laplacian {
 	}
 	links, dropped := make([][]link, n), make([]float64, n)
 	v := d.weighted(at.v, reg)
-	ctl.Spans(n, 4*cost.BlockRows, func(_, lo, hi int) {
-		shares, largest := make([]float64, m), make([]link, 0, 2*kept)
-		cost.EachRow(ctl, d.Source, new(cost.Block), lo, hi, func(i int, costs []float64) {
-			if at.rowMass[i] > 0 {
-				vec.Gibbs(shares, costs, v, at.floors[i]-reg*at.logSums[i], 1/reg)
-				links[i], dropped[i] = heaviest(shares, kept, largest)
-			}
+	// sparse lists the links of every stride-th group of rows, and judges by those.
+	sparse := func(stride int) bool {
+		var lost, seen float64
+		ctl.Spans(n, stride*vec.TileRows, func(_, lo, hi int) {
+			block, shares, largest := cost.BorrowBlock(), make([]float64, m), make([]link, 0, 2*kept)
+			defer block.Return()
+			cost.EachRow(ctl, d.Source, block, lo, min(lo+vec.TileRows, hi), func(i int, costs []float64) {
+				if at.rowMass[i] > 0 {
+					vec.Gibbs(shares, costs, v, at.floors[i]-reg*at.logSums[i], 1/reg)
+					links[i], dropped[i] = heaviest(shares, kept, largest)
+				}
+			})
 		})
-	})
-	if vec.Dot(dropped, at.rowMass) > 0.05*vec.Sum(at.rowMass) {
+		for i, mass := range at.rowMass {
+			if links[i] != nil {
+				lost, seen = lost+mass*dropped[i], seen+mass
+			}
+		}
+		return lost <= 0.05*seen
+	}
+	if !sparse(1+n/128) || !sparse(1) {
 		return nil
 	}
 
@@ -60,7 +71,7 @@ func (d *dual) hessian(ctl *work.Control, at *point, reg float64) *laplacian {
 	}
 	for j, have := range at.colMass {
 		if at.sinkhorn[j] > 0 {
-			l.leak(j, max(have/reg-linked[j], 0)+have/d.RhoB+math.Abs(at.gradient[j])/(Reach*reg))
+			l.leak(j, max(have/reg-linked[j], 0)+have/d.RhoB+math.Abs(at.gradient[j])/(reach*reg))
 		}
 	}
 	l.factor(ctl)
