@@ -212,3 +212,23 @@ func TestLinesAndNearCopiesNeedFewPivots(t *testing.T) {
 		certify(t, c, p, mustSolve(t, p))
 	}
 }
+
+// A pivot limit sends an assignment to the simplex, so the two algorithms meet.
+func TestAssignmentsByBothAlgorithms(t *testing.T) {
+	for seed := range cases(400) {
+		rng := rand.New(rand.NewPCG(uint64(seed), 11))
+		p, n := Defaults(), 1+rng.IntN([]int{8, 60, 260}[seed%3])
+		p.Cost, p.A, p.B = randomCost(rng, n, n, seed%costKinds), randomWeights(rng, n, 0), randomWeights(rng, n, 0)
+		for i := range n * (seed % 2) {
+			if j := rng.IntN(n); j != i {
+				p.Cost.Set(i, j, math.Inf(1))
+			}
+		}
+		for _, p.MaxIter = range []int64{0, 1 << 40} {
+			r := mustSolve(t, p)
+			if certify(t, p.Cost, p, r); r.Plan.Entries() != n {
+				t.Fatalf("seed %d: %d entries for %d points", seed, r.Plan.Entries(), n)
+			}
+		}
+	}
+}

@@ -99,10 +99,11 @@ func (c *Control) For(tasks int, body func(worker, task int)) {
 	var (
 		next    atomic.Int64
 		failure atomic.Pointer[Error]
-		running sync.WaitGroup
+		running sync.RWMutex
 	)
 	drain := func(worker int) {
-		defer running.Done()
+		running.RLock()
+		defer running.RUnlock()
 		err := Run(func() error {
 			for task := int(next.Add(1) - 1); task < tasks && failure.Load() == nil; task = int(next.Add(1) - 1) {
 				c.Poll()
@@ -114,12 +115,14 @@ func (c *Control) For(tasks int, body func(worker, task int)) {
 			failure.CompareAndSwap(nil, AsError(err))
 		}
 	}
-	running.Add(workers)
 	for worker := 1; worker < workers; worker++ {
 		go drain(worker)
 	}
 	drain(0)
-	running.Wait()
+	// This waits only for the workers that have begun. Waking a thread can take longer
+	// than the work did, and a latecomer finds nothing to do.
+	running.Lock()
+	defer running.Unlock()
 	if err := failure.Load(); err != nil {
 		Abort(err)
 	}

@@ -10,11 +10,11 @@ func accelerated() []routines {
 	if cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ && cpu.X86.HasAVX512VL {
 		sets = append(sets, routines{
 			"avx512", distancesAVX512, lessDistancesAVX512, productsAVX512,
-			expm1AVX512, gibbsAVX512, dotAVX512, minDiffAVX512, axpyAVX512, scanAVX512,
+			expm1AVX512, gibbsAVX512, dotAVX512, minDiffAVX512, axpyAVX512, scanAVX512, relaxAVX512,
 		})
 	}
 	return append(sets, routines{
 		"avx2", distancesAVX2, lessDistancesAVX2, productsAVX2,
-		expm1AVX2, gibbsAVX2, dotAVX2, minDiffAVX2, axpyAVX2, scanAVX2,
+		expm1AVX2, gibbsAVX2, dotAVX2, minDiffAVX2, axpyAVX2, scanAVX2, relaxAVX2,
 	})
 }

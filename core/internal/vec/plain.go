@@ -6,7 +6,7 @@ var plain = routines{
 	name:      "plain",
 	distances: plainDistances, lessDistances: plainLessDistances, products: plainProducts,
 	expm1: plainExpm1, gibbs: plainGibbs,
-	dot: plainDot, minDiff: plainMinDiff, axpy: plainAxpy, scan: plainScan,
+	dot: plainDot, minDiff: plainMinDiff, axpy: plainAxpy, scan: plainScan, relax: plainRelax,
 }
 
 // eachPanel visits every pairing of one point with one panel.
@@ -107,6 +107,23 @@ func scanFrom(start int, hits []uint64, costs, v, limits []float64, u, limit flo
 		}
 		if reduced <= limit || reduced <= limits[j] {
 			hits[j/64] |= 1 << (j % 64)
+		}
+	}
+	return least
+}
+
+func plainRelax(distances, costs, v []float64, u, offset float64) float64 {
+	return relaxFrom(0, distances, costs, v, u, offset)
+}
+
+func relaxFrom(start int, distances, costs, v []float64, u, offset float64) float64 {
+	least := math.Inf(1)
+	for j := start; j < len(distances); j++ {
+		if distance := ((costs[j] - u) - v[j]) + offset; distance < distances[j] {
+			distances[j] = distance
+		}
+		if key := math.Float64frombits(math.Float64bits(distances[j])&^(MostRelaxed-1) | uint64(j)); key < least {
+			least = key
 		}
 	}
 	return least

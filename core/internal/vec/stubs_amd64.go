@@ -30,6 +30,9 @@ func minDiffAVX2(x []float64, y []float64) float64
 func scanAVX2(hits []uint64, costs []float64, v []float64, limits []float64, u float64, limit float64) float64
 
 //go:noescape
+func relaxAVX2(distances []float64, costs []float64, v []float64, u float64, offset float64) float64
+
+//go:noescape
 func distancesAVX512(out []float64, stride int, x []float64, panels []float64, features int, count int)
 
 //go:noescape
@@ -55,3 +58,6 @@ func minDiffAVX512(x []float64, y []float64) float64
 
 //go:noescape
 func scanAVX512(hits []uint64, costs []float64, v []float64, limits []float64, u float64, limit float64) float64
+
+//go:noescape
+func relaxAVX512(distances []float64, costs []float64, v []float64, u float64, offset float64) float64

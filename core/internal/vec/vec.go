@@ -31,6 +31,7 @@ type routines struct {
 	dot, minDiff                       func(x, y []float64) float64
 	axpy                               func(out []float64, factor float64, x []float64)
 	scan                               func(hits []uint64, costs, v, limits []float64, u, limit float64) float64
+	relax                              func(distances, costs, v []float64, u, offset float64) float64
 }
 
 var active = choose(os.Getenv("RESHAPEOT_CPU"))
@@ -95,6 +96,20 @@ func Scan(hits []uint64, costs, v, limits []float64, u, limit float64) float64 {
 		return least
 	}
 	return math.Min(least, scanFrom(whole, hits, costs, v, limits, u, limit))
+}
+
+// MostRelaxed is the longest row that Relax takes.
+const MostRelaxed = 1 << 11
+
+// Relax lowers distances[j], which are finite, to ((costs[j] − u) − v[j]) + offset. It
+// returns where the least one is, ignoring their last 11 bits: the position rides there.
+func Relax(distances, costs, v []float64, u, offset float64) int {
+	whole := len(distances) &^ 7
+	least := active.relax(distances[:whole], costs[:whole], v[:whole], u, offset)
+	if rest := relaxFrom(whole, distances, costs, v, u, offset); rest < least {
+		least = rest
+	}
+	return int(math.Float64bits(least) % MostRelaxed)
 }
 
 // Sum adds the values, without compensation.

@@ -1325,6 +1325,135 @@ narrowDone:
 	MOVSD        X2, ret+112(FP)
 	RET
 
+DATA positionsAVX2<>+0(SB)/8, $0x0000000000000000
+DATA positionsAVX2<>+8(SB)/8, $0x0000000000000001
+DATA positionsAVX2<>+16(SB)/8, $0x0000000000000002
+DATA positionsAVX2<>+24(SB)/8, $0x0000000000000003
+GLOBL positionsAVX2<>(SB), RODATA|NOPTR, $32
+
+DATA constantW<>+0(SB)/8, $0x00000000000007ff
+DATA constantW<>+8(SB)/8, $0x00000000000007ff
+DATA constantW<>+16(SB)/8, $0x00000000000007ff
+DATA constantW<>+24(SB)/8, $0x00000000000007ff
+DATA constantW<>+32(SB)/8, $0x00000000000007ff
+DATA constantW<>+40(SB)/8, $0x00000000000007ff
+DATA constantW<>+48(SB)/8, $0x00000000000007ff
+DATA constantW<>+56(SB)/8, $0x00000000000007ff
+GLOBL constantW<>(SB), RODATA|NOPTR, $64
+
+DATA constantX<>+0(SB)/8, $0x0000000000000004
+DATA constantX<>+8(SB)/8, $0x0000000000000004
+DATA constantX<>+16(SB)/8, $0x0000000000000004
+DATA constantX<>+24(SB)/8, $0x0000000000000004
+DATA constantX<>+32(SB)/8, $0x0000000000000004
+DATA constantX<>+40(SB)/8, $0x0000000000000004
+DATA constantX<>+48(SB)/8, $0x0000000000000004
+DATA constantX<>+56(SB)/8, $0x0000000000000004
+GLOBL constantX<>(SB), RODATA|NOPTR, $64
+
+// func relaxAVX2(distances []float64, costs []float64, v []float64, u float64, offset float64) float64
+// Requires: AVX, AVX2, SSE2
+TEXT ·relaxAVX2(SB), NOSPLIT, $0-96
+	MOVQ         distances_base+0(FP), AX
+	MOVQ         costs_base+24(FP), CX
+	MOVQ         v_base+48(FP), DX
+	MOVSD        u+72(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVSD        offset+80(FP), X1
+	VBROADCASTSD X1, Y1
+	VMOVUPD      constantV<>+0(SB), Y2
+	VMOVUPD      constantV<>+0(SB), Y3
+	VMOVUPD      positionsAVX2<>+0(SB), Y4
+	VMOVUPD      constantW<>+0(SB), Y5
+	VMOVUPD      constantX<>+0(SB), Y6
+	MOVQ         distances_len+8(FP), BX
+	XORQ         SI, SI
+
+wide:
+	LEAQ    16(SI), DI
+	CMPQ    DI, BX
+	JG      wideDone
+	VMOVUPD (CX)(SI*8), Y7
+	VSUBPD  Y0, Y7, Y7
+	VSUBPD  (DX)(SI*8), Y7, Y7
+	VADDPD  Y1, Y7, Y7
+	VMINPD  (AX)(SI*8), Y7, Y7
+	VMOVUPD Y7, (AX)(SI*8)
+	VANDNPD Y7, Y5, Y7
+	VORPD   Y4, Y7, Y7
+	VMINPD  Y7, Y2, Y2
+	VPADDQ  Y6, Y4, Y4
+	VMOVUPD 32(CX)(SI*8), Y7
+	VSUBPD  Y0, Y7, Y7
+	VSUBPD  32(DX)(SI*8), Y7, Y7
+	VADDPD  Y1, Y7, Y7
+	VMINPD  32(AX)(SI*8), Y7, Y7
+	VMOVUPD Y7, 32(AX)(SI*8)
+	VANDNPD Y7, Y5, Y7
+	VORPD   Y4, Y7, Y7
+	VMINPD  Y7, Y3, Y3
+	VPADDQ  Y6, Y4, Y4
+	VMOVUPD 64(CX)(SI*8), Y7
+	VSUBPD  Y0, Y7, Y7
+	VSUBPD  64(DX)(SI*8), Y7, Y7
+	VADDPD  Y1, Y7, Y7
+	VMINPD  64(AX)(SI*8), Y7, Y7
+	VMOVUPD Y7, 64(AX)(SI*8)
+	VANDNPD Y7, Y5, Y7
+	VORPD   Y4, Y7, Y7
+	VMINPD  Y7, Y2, Y2
+	VPADDQ  Y6, Y4, Y4
+	VMOVUPD 96(CX)(SI*8), Y7
+	VSUBPD  Y0, Y7, Y7
+	VSUBPD  96(DX)(SI*8), Y7, Y7
+	VADDPD  Y1, Y7, Y7
+	VMINPD  96(AX)(SI*8), Y7, Y7
+	VMOVUPD Y7, 96(AX)(SI*8)
+	VANDNPD Y7, Y5, Y7
+	VORPD   Y4, Y7, Y7
+	VMINPD  Y7, Y3, Y3
+	VPADDQ  Y6, Y4, Y4
+	MOVQ    DI, SI
+	JMP     wide
+
+wideDone:
+narrow:
+	LEAQ    8(SI), DI
+	CMPQ    DI, BX
+	JG      narrowDone
+	VMOVUPD (CX)(SI*8), Y7
+	VSUBPD  Y0, Y7, Y7
+	VSUBPD  (DX)(SI*8), Y7, Y7
+	VADDPD  Y1, Y7, Y7
+	VMINPD  (AX)(SI*8), Y7, Y7
+	VMOVUPD Y7, (AX)(SI*8)
+	VANDNPD Y7, Y5, Y7
+	VORPD   Y4, Y7, Y7
+	VMINPD  Y7, Y2, Y2
+	VPADDQ  Y6, Y4, Y4
+	VMOVUPD 32(CX)(SI*8), Y7
+	VSUBPD  Y0, Y7, Y7
+	VSUBPD  32(DX)(SI*8), Y7, Y7
+	VADDPD  Y1, Y7, Y7
+	VMINPD  32(AX)(SI*8), Y7, Y7
+	VMOVUPD Y7, 32(AX)(SI*8)
+	VANDNPD Y7, Y5, Y7
+	VORPD   Y4, Y7, Y7
+	VMINPD  Y7, Y3, Y3
+	VPADDQ  Y6, Y4, Y4
+	MOVQ    DI, SI
+	JMP     narrow
+
+narrowDone:
+	VMINPD       Y3, Y2, Y2
+	VEXTRACTF128 $0x01, Y2, X0
+	VMINPD       X0, X2, X2
+	VUNPCKHPD    X2, X2, X0
+	VMINPD       X0, X2, X2
+	VZEROUPPER
+	MOVSD        X2, ret+88(FP)
+	RET
+
 // func distancesAVX512(out []float64, stride int, x []float64, panels []float64, features int, count int)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·distancesAVX512(SB), NOSPLIT, $0-96
@@ -2402,4 +2531,119 @@ narrowDone:
 	VMINPD        X0, X2, X2
 	VZEROUPPER
 	MOVSD         X2, ret+112(FP)
+	RET
+
+DATA positionsAVX512<>+0(SB)/8, $0x0000000000000000
+DATA positionsAVX512<>+8(SB)/8, $0x0000000000000001
+DATA positionsAVX512<>+16(SB)/8, $0x0000000000000002
+DATA positionsAVX512<>+24(SB)/8, $0x0000000000000003
+DATA positionsAVX512<>+32(SB)/8, $0x0000000000000004
+DATA positionsAVX512<>+40(SB)/8, $0x0000000000000005
+DATA positionsAVX512<>+48(SB)/8, $0x0000000000000006
+DATA positionsAVX512<>+56(SB)/8, $0x0000000000000007
+GLOBL positionsAVX512<>(SB), RODATA|NOPTR, $64
+
+DATA constantY<>+0(SB)/8, $0x0000000000000008
+DATA constantY<>+8(SB)/8, $0x0000000000000008
+DATA constantY<>+16(SB)/8, $0x0000000000000008
+DATA constantY<>+24(SB)/8, $0x0000000000000008
+DATA constantY<>+32(SB)/8, $0x0000000000000008
+DATA constantY<>+40(SB)/8, $0x0000000000000008
+DATA constantY<>+48(SB)/8, $0x0000000000000008
+DATA constantY<>+56(SB)/8, $0x0000000000000008
+GLOBL constantY<>(SB), RODATA|NOPTR, $64
+
+// func relaxAVX512(distances []float64, costs []float64, v []float64, u float64, offset float64) float64
+// Requires: AVX, AVX512DQ, AVX512F, SSE2
+TEXT ·relaxAVX512(SB), NOSPLIT, $0-96
+	MOVQ         distances_base+0(FP), AX
+	MOVQ         costs_base+24(FP), CX
+	MOVQ         v_base+48(FP), DX
+	MOVSD        u+72(FP), X0
+	VBROADCASTSD X0, Z0
+	MOVSD        offset+80(FP), X1
+	VBROADCASTSD X1, Z1
+	VMOVUPD      constantV<>+0(SB), Z2
+	VMOVUPD      constantV<>+0(SB), Z3
+	VMOVUPD      positionsAVX512<>+0(SB), Z4
+	VMOVUPD      constantW<>+0(SB), Z5
+	VMOVUPD      constantY<>+0(SB), Z6
+	MOVQ         distances_len+8(FP), BX
+	XORQ         SI, SI
+
+wide:
+	LEAQ    32(SI), DI
+	CMPQ    DI, BX
+	JG      wideDone
+	VMOVUPD (CX)(SI*8), Z7
+	VSUBPD  Z0, Z7, Z7
+	VSUBPD  (DX)(SI*8), Z7, Z7
+	VADDPD  Z1, Z7, Z7
+	VMINPD  (AX)(SI*8), Z7, Z7
+	VMOVUPD Z7, (AX)(SI*8)
+	VANDNPD Z7, Z5, Z7
+	VORPD   Z4, Z7, Z7
+	VMINPD  Z7, Z2, Z2
+	VPADDQ  Z6, Z4, Z4
+	VMOVUPD 64(CX)(SI*8), Z7
+	VSUBPD  Z0, Z7, Z7
+	VSUBPD  64(DX)(SI*8), Z7, Z7
+	VADDPD  Z1, Z7, Z7
+	VMINPD  64(AX)(SI*8), Z7, Z7
+	VMOVUPD Z7, 64(AX)(SI*8)
+	VANDNPD Z7, Z5, Z7
+	VORPD   Z4, Z7, Z7
+	VMINPD  Z7, Z3, Z3
+	VPADDQ  Z6, Z4, Z4
+	VMOVUPD 128(CX)(SI*8), Z7
+	VSUBPD  Z0, Z7, Z7
+	VSUBPD  128(DX)(SI*8), Z7, Z7
+	VADDPD  Z1, Z7, Z7
+	VMINPD  128(AX)(SI*8), Z7, Z7
+	VMOVUPD Z7, 128(AX)(SI*8)
+	VANDNPD Z7, Z5, Z7
+	VORPD   Z4, Z7, Z7
+	VMINPD  Z7, Z2, Z2
+	VPADDQ  Z6, Z4, Z4
+	VMOVUPD 192(CX)(SI*8), Z7
+	VSUBPD  Z0, Z7, Z7
+	VSUBPD  192(DX)(SI*8), Z7, Z7
+	VADDPD  Z1, Z7, Z7
+	VMINPD  192(AX)(SI*8), Z7, Z7
+	VMOVUPD Z7, 192(AX)(SI*8)
+	VANDNPD Z7, Z5, Z7
+	VORPD   Z4, Z7, Z7
+	VMINPD  Z7, Z3, Z3
+	VPADDQ  Z6, Z4, Z4
+	MOVQ    DI, SI
+	JMP     wide
+
+wideDone:
+narrow:
+	LEAQ    8(SI), DI
+	CMPQ    DI, BX
+	JG      narrowDone
+	VMOVUPD (CX)(SI*8), Z7
+	VSUBPD  Z0, Z7, Z7
+	VSUBPD  (DX)(SI*8), Z7, Z7
+	VADDPD  Z1, Z7, Z7
+	VMINPD  (AX)(SI*8), Z7, Z7
+	VMOVUPD Z7, (AX)(SI*8)
+	VANDNPD Z7, Z5, Z7
+	VORPD   Z4, Z7, Z7
+	VMINPD  Z7, Z2, Z2
+	VPADDQ  Z6, Z4, Z4
+	MOVQ    DI, SI
+	JMP     narrow
+
+narrowDone:
+	VMINPD        Z3, Z2, Z2
+	VEXTRACTF64X4 $0x01, Z2, Y0
+	VMINPD        Y0, Y2, Y2
+	VEXTRACTF128  $0x01, Y2, X0
+	VMINPD        X0, X2, X2
+	VUNPCKHPD     X2, X2, X0
+	VMINPD        X0, X2, X2
+	VZEROUPPER
+	MOVSD         X2, ret+88(FP)
 	RET

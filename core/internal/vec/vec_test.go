@@ -106,3 +106,18 @@ func TestRowRoutinesAtEveryLength(t *testing.T) {
 		}
 	})
 }
+
+func TestRelaxFindsTheLeastDistance(t *testing.T) {
+	onEveryPath(t, func(t *testing.T, random func(int) []float64) {
+		for _, count := range []int{1, 7, 8, 45, 300, MostRelaxed} {
+			distances, costs, v := random(count), random(count), random(count)
+			want := slices.Clone(distances)
+			for j := range want {
+				want[j] = min(want[j], costs[j]-0.5-v[j]+0.25)
+			}
+			if j := Relax(distances, costs, v, 0.5, 0.25); !slices.Equal(distances, want) || want[j] != slices.Min(want) {
+				t.Fatalf("length %d: position %d", count, j)
+			}
+		}
+	})
+}

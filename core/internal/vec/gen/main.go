@@ -27,6 +27,7 @@ func main() {
 		s.axpy()
 		s.minDiff()
 		s.scan()
+		s.relax()
 	}
 	asm.Generate()
 }

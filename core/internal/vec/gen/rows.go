@@ -94,3 +94,32 @@ func (s isa) atMost(x, y reg.VecVirtual) reg.GPVirtual {
 	}
 	return bits
 }
+
+func (s isa) relax() {
+	const positionBits = 1<<11 - 1 // matches vec.MostRelaxed
+	positions := asm.GLOBL("positions"+s.suffix, asm.RODATA|asm.NOPTR)
+	for lane := range s.lanes {
+		asm.DATA(8*lane, op.U64(lane))
+	}
+	maskBits, stepBits := constant(math.Float64frombits(positionBits)), constant(math.Float64frombits(uint64(s.lanes)))
+	s.function("relax", "func(distances, costs, v []float64, u, offset float64) float64")
+	distances, costs, v := base("distances"), base("costs"), base("v")
+	u, offset, least := s.broadcast("u"), s.broadcast("offset"), several(2, s.infinity)
+	position, mask, step := s.load(positions), s.load(maskBits), s.load(stepBits)
+	s.sweep(length("distances"), unrolled, func(vectors int, at address) {
+		for k := range vectors {
+			distance := s.load(at(costs, k))
+			asm.VSUBPD(u, distance, distance)
+			asm.VSUBPD(at(v, k), distance, distance)
+			asm.VADDPD(offset, distance, distance)
+			asm.VMINPD(at(distances, k), distance, distance)
+			asm.VMOVUPD(distance, at(distances, k))
+			asm.VANDNPD(distance, mask, distance)
+			asm.VORPD(position, distance, distance)
+			asm.VMINPD(distance, least[k%2], least[k%2])
+			asm.VPADDQ(step, position, position)
+		}
+	})
+	s.reduce(asm.VMINPD, least...)
+	asm.RET()
+}

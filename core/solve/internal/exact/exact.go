@@ -17,6 +17,8 @@ import (
 )
 
 const (
+	// Rounding in the duals must be below this share of the largest cost in the plan.
+	certainty = 1e-10
 	// Nodes and arcs have 32-bit numbers.
 	mostPoints    = 1 << 25
 	bytesPerPoint = 1500
@@ -65,6 +67,11 @@ func Solve(ctl *work.Control, p Problem) (*Solution, error) {
 	l := level{source: source}
 	l.supply, l.demand = quantise(a, b)
 
+	if matrix, ok := source.(cost.Matrix); ok && p.MaxPivots == 0 && l.isSmallAssignment() {
+		if solution := l.assign(ctl, matrix.Matrix, p.StartV, a[0]); solution != nil {
+			return solution, nil
+		}
+	}
 	var start guess
 	if p.StartV != nil {
 		start = l.warmGuess(ctl, array.Pick(p.StartV, cols))
@@ -102,7 +109,7 @@ func (l level) solve(ctl *work.Control, start guess, a, b []float64, maxPivots i
 		}
 		blur := s.tolerance + 0x1p-50*max(largest(s.pricer.baseU), largest(s.pricer.baseV))
 		careful := max(0x1p-20*used, leastRadius)
-		if !optimal || blur <= 1e-10*used || careful > start.mostRadius/16 {
+		if !optimal || blur <= certainty*used || careful > start.mostRadius/16 {
 			return solution, nil
 		}
 		start = l.tighten(ctl, make([]float64, len(b)))

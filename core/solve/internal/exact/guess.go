@@ -18,11 +18,15 @@ type guess struct {
 
 // warmGuess starts from the columns' duals of another problem, less their offset.
 func (l level) warmGuess(ctl *work.Control, v []float64) guess {
-	offset := median(slices.Clone(v))
-	for j := range v {
-		v[j] -= offset
+	return l.tighten(ctl, centred(v))
+}
+
+func centred(duals []float64) []float64 {
+	offset, moved := median(slices.Clone(duals)), make([]float64, len(duals))
+	for k, dual := range duals {
+		moved[k] = dual - offset
 	}
-	return l.tighten(ctl, v)
+	return moved
 }
 
 // coldGuess chooses a start by the look of the cost. ordered says that neighbours
