@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"reshapeot/internal/core/cost"
+	"reshapeot/internal/core/internal/vec"
 	"reshapeot/internal/core/work"
 )
 
@@ -39,13 +40,13 @@ func (l level) begin(ctl *work.Control, g guess) *search {
 	s.pricer.search(ctl, s.potential, s.pricer.firstLimit(ctl))
 	s.arcs = s.pricer.appendArcs(s.arcs)
 	// Where one side is far larger, a small move of the other's duals shifts much mass.
-	gap := s.typicalGap() * float64(min(len(u), len(v))) / float64(max(len(u), len(v)))
-	s.radius = min(growth*gap, g.mostRadius)
+	gap := s.typicalGap(ctl) * float64(min(len(u), len(v))) / float64(max(len(u), len(v)))
+	s.radius = min(growth*gap, g.mostRadius, largestRadius)
 	return s
 }
 
 // typicalGap is the median spread of reduced costs within a row's shortlist.
-func (s *search) typicalGap() float64 {
+func (s *search) typicalGap(ctl *work.Control) float64 {
 	var gaps []float64
 	for _, lists := range []*shortlists{&s.pricer.rows, &s.pricer.cols} {
 		for point := 0; point < len(lists.counts); point += 1 + len(lists.counts)/64 {
@@ -54,12 +55,25 @@ func (s *search) typicalGap() float64 {
 			}
 		}
 	}
-	if len(gaps) == 0 {
-		// All is tied. The radius grows as needed from next to nothing.
-		return leastRadius
+	if len(gaps) > 0 {
+		return median(gaps)
 	}
-	slices.Sort(gaps)
-	return gaps[len(gaps)/2]
+	// The shortlists are full of ties, so take the step to the next value in some rows.
+	p := s.pricer
+	for _, i := range spaced(len(p.u), min(len(p.u), 8)) {
+		cost.EachRow(ctl, s.source, &p.blocks[0], i, i+1, func(_ int, costs []float64) {
+			least, gap := vec.MinDiff(costs, p.baseV), math.Inf(1)
+			for j, value := range costs {
+				if step := (value - p.baseV[j]) - least; step > 0 {
+					gap = min(gap, step)
+				}
+			}
+			if !math.IsInf(gap, 1) {
+				gaps = append(gaps, gap)
+			}
+		})
+	}
+	return max(median(gaps), leastRadius)
 }
 
 // negligible is the unplaced mass that rounding of the weights can explain.
@@ -77,7 +91,7 @@ func (s *search) round(ctl *work.Control, pivotLimit int64) (added int, solved b
 		return 0, false
 	}
 	if !s.allPlaced() {
-		s.radius = min(growth*s.radius, largestRadius)
+		s.radius = min(growth*max(s.radius, 1024*s.tolerance), largestRadius)
 	}
 	before := len(s.arcs)
 	// Beyond what the simplex overlooks, so that each new arc leads to a pivot.
