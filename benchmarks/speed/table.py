@@ -24,10 +24,12 @@ PEER_NAMES = {
     "pot_lazy": "POT, lazy",
 }
 
+WITHOUT_TARGET = ("write_memory", "ott_sinkhorn")
+
 
 @dataclass(frozen=True)
 class Race:
-    """Us against peers on some workloads. The targets apply to the first peer."""
+    """Us against peers on some workloads. The mean is over the first peer's ratios."""
 
     work: str
     n: int
@@ -67,6 +69,7 @@ RACES = {
         "ours_sinkhorn",
         ("pot_sinkhorn", "pot_stabilized", "ott_sinkhorn"),
         MAIN_FOUR,
+        each=5,
         mean=5,
         agreement=1e-4,
     ),
@@ -129,7 +132,7 @@ def rows(race: Race, first_seed: int, shrink: int) -> Iterator[str]:
                 _duration(peer_seconds),
                 f"{ratio:.2f}×" if ratio < 2 else f"{ratio:.1f}×",
                 f"{peak:.0f} / {peer_peak:.0f}",
-                _ratio_verdict(None if peer == "write_memory" else race.each, ratio),
+                _ratio_verdict(None if peer in WITHOUT_TARGET else race.each, ratio),
             )
     if race.mean is not None:
         mean, name = geometric_mean(ratios), PEER_NAMES[race.peers[0]]

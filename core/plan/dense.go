@@ -88,14 +88,15 @@ func (p *Gibbs) Visit(ctl *work.Control, lo, hi int, visit Visitor) {
 // VisitWithCosts also shows each row's costs, before scaling.
 func (p *Gibbs) VisitWithCosts(ctl *work.Control, lo, hi int, visit func(i int, mass, costs []float64)) {
 	reg := p.Reg * p.CostScale
-	mass, v := make([]float64, len(p.V)), make([]float64, len(p.V))
+	mass, unscaled, v := make([]float64, len(p.V)), make([]float64, len(p.V)), make([]float64, len(p.V))
 	for j := range v {
 		// In the exponent, a tiny weight and a large potential cancel safely.
 		v[j] = p.V[j]*p.CostScale + reg*math.Log(p.ColScale[j])
 	}
 	cost.EachRow(ctl, p.Cost, new(cost.Block), lo, hi, func(i int, costs []float64) {
-		vec.Gibbs(mass, costs, v, p.U[i]*p.CostScale, 1/reg)
-		vec.Scale(mass, p.RowScale[i])
+		vec.Gibbs(unscaled, costs, v, p.U[i]*p.CostScale, 1/reg)
+		clear(mass)
+		vec.Axpy(mass, p.RowScale[i], unscaled)
 		visit(i, mass, costs)
 	})
 }

@@ -91,6 +91,10 @@ func Write(ctl *work.Control, p Plan, out array.Matrix) error {
 		ctl.Spans(len(out.Data), 1<<18, func(_, lo, hi int) { clear(out.Data[lo:hi]) })
 	}
 	Each(ctl, p, func(i int, cols []int, mass []float64) {
+		if len(cols) == m && !out.ColMajor {
+			copy(out.Row(i), mass)
+			return
+		}
 		for k, j := range cols {
 			out.Set(i, j, mass[k])
 		}

@@ -2,6 +2,7 @@ package solve
 
 import (
 	"math"
+	"slices"
 
 	"reshapeot/internal/core/array"
 	"reshapeot/internal/core/internal/vec"
@@ -70,10 +71,11 @@ func (t *task) solveEntropic(ctl *work.Control) (*Result, error) {
 func (t *task) assess(ctl *work.Control, gibbs *plan.Gibbs, result *Result) {
 	n, m := gibbs.Dims()
 	rows, linear := make([]float64, n), make([]float64, n)
+	ones := slices.Repeat([]float64{1}, m)
 	cols := plan.SumStripes(ctl, n, n*m, m, func(sums []float64, lo, hi int) {
 		gibbs.VisitWithCosts(ctl, lo, hi, func(i int, mass, costs []float64) {
 			vec.Axpy(sums, 1, mass)
-			rows[i] = vec.Sum(mass)
+			rows[i] = vec.Dot(mass, ones)
 			if linear[i] = vec.Dot(mass, costs); t.forbidden {
 				linear[i] = 0
 				for j, value := range mass {

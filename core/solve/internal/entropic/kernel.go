@@ -75,8 +75,9 @@ func (k *kernel) sweep(ctl *work.Control, v []float64, reg float64, weigh func(i
 			}
 			return
 		}
-		row := make([]float64, m)
-		cost.EachRow(ctl, k.source, new(cost.Block), lo, hi, func(i int, costs []float64) {
+		row, block := make([]float64, m), cost.BorrowBlock()
+		defer block.Return()
+		cost.EachRow(ctl, k.source, block, lo, hi, func(i int, costs []float64) {
 			if k.cache != nil {
 				row = k.cache[i*m:][:m]
 			}
