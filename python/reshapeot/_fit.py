@@ -69,6 +69,8 @@ def fit_metric(
     --------
     >>> metric = fit_metric(tracked_source, tracked_target, kernel="rbf", gamma=2, alpha=1e4)
     """
+    if isinstance(coupling, str):
+        raise ValueError(f"coupling is {coupling!r}; to choose a kernel, write kernel=")
     source, target = tracked_points(tracked_source, tracked_target)
     function = kernel if callable(kernel) else None
     with Call(threads, progress) as call:

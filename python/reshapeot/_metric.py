@@ -124,7 +124,7 @@ class Metric:
 
     @property
     def n_pairs(self) -> int:
-        """The number of tracked pairs."""
+        """The number of pairs it was fitted on; a refined metric counts the plan's too."""
         return int(self._describe()["pairs"])
 
     @property
@@ -175,6 +175,12 @@ class Metric:
 
     def _clouds(self, x: Table, y: Table) -> tuple[Table, Table]:
         """Put the columns of X and Y in the order that the metric was fitted in."""
+        features = x.values.shape[1]
+        if features > 1 and self.n_features == 1 and self.n_pairs == features:
+            raise ValueError(
+                f"X has {features} features but the metric was fitted on {features} pairs with one "
+                "feature; for a single pair keep two dimensions, as in tracked_source[:1]"
+            )
         x, y = x.ordered("X", self._names, _FEATURES), y.ordered("Y", self._names, _FEATURES)
         return _tables.aligned("X", x, "Y", y)
 

@@ -30,7 +30,9 @@ class Problem:
         given = {name: value for name, value in arguments.items() if value is not None}
         metric = given.get("metric")
         if metric is not None and not isinstance(metric, Metric):
-            raise ValueError(f"metric must come from fit_metric or load_metric, not {metric!r}")
+            raise _not_a_metric(metric)
+        if isinstance(given.get("a"), Metric):
+            raise ValueError("a is a metric, but it must hold weights; write metric=")
 
         self._source: Table | None = None
         self._target: Table | None = None
@@ -95,6 +97,15 @@ class Problem:
                 plan = _plan.DensePlan(_plan.dense(plan, threads))
         coupling = Coupling(plan, self._source, self._target, *self._labels, threads)
         return Result(fields, coupling, self.cost.metric)
+
+
+def _not_a_metric(value: Any) -> ValueError:
+    message = f"metric must come from fit_metric or load_metric, not {value!r}"
+    if isinstance(getattr(value, "metric", None), Metric):
+        message += "; pass its .metric"
+    elif isinstance(value, str):
+        message += "; leave it out for squared Euclidean cost, or give other costs to solve(C)"
+    return ValueError(message)
 
 
 def _settings(given: Mapping[str, Any]) -> dict[str, float]:

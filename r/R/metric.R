@@ -64,6 +64,9 @@ kernels <- c("linear", "rbf", "polynomial")
 custom_kernel <- 3
 
 as_guidance <- function(tracked_source, tracked_target, coupling = NULL, weights = NULL) {
+  if (is_string(coupling)) {
+    stop_invalid("coupling is %s; to choose a kernel, write kernel =", quoted(coupling))
+  }
   tracked <- as_samples(tracked_source, tracked_target, c("tracked_source", "tracked_target"))
   list(
     source = tracked$X,
@@ -101,13 +104,29 @@ split_text <- function(text, bytes) {
 
 check_metric <- function(metric) {
   if (!inherits(metric, "reshapeot_metric") || !is.raw(metric$bytes)) {
-    stop_invalid("metric must come from fit_metric() or load_metric(), not be %s", kind_of(metric))
+    holds_one <- is.list(metric) && inherits(.subset2(metric, "metric"), "reshapeot_metric")
+    hint <- if (holds_one) {
+      "; pass its $metric"
+    } else if (is.character(metric)) {
+      "; NULL is the squared Euclidean cost"
+    }
+    stop_invalid(
+      "metric must come from fit_metric() or load_metric(), but it is of type %s%s",
+      kind_of(metric), hint %||% ""
+    )
   }
 }
 
 # What the library needs to compute costs between as_samples(): cost members of a problem.
 as_geometry <- function(samples, metric) {
   if (is.null(metric)) return(list(x = samples$X, y = samples$Y))
+  features <- ncol(samples$X)
+  if (features > 1 && metric$n_features == 1 && metric$n_pairs == features) {
+    stop_invalid(
+      "X has %d features but the metric was fitted on %d pairs with one feature; %s",
+      features, features, "for a single pair keep a matrix, as in tracked_source[1, , drop = FALSE]"
+    )
+  }
   order <- name_order(samples$features, "X", metric$feature_names, "the metric")
   reorder <- function(points) {
     if (is.null(order) || ncol(points) != length(order)) points else points[, order, drop = FALSE]

@@ -33,6 +33,9 @@ cost_problem <- function(C, X = NULL, Y = NULL, given = list()) {
 }
 
 solver_options <- function(given, dimnames) {
+  if (inherits(given[["a"]], "reshapeot_metric")) {
+    stop_invalid("a is a metric, but it must hold weights; write metric =")
+  }
   unbalanced <- as_numbers(given[["unbalanced"]], "unbalanced")
   if (!is.null(unbalanced) && !length(unbalanced) %in% 1:2) {
     stop_invalid("unbalanced must be one weight or two, not %d", length(unbalanced))

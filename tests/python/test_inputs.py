@@ -204,3 +204,18 @@ def test_indices_beyond_32_bits():
     n = 100_000
     plan = scipy.sparse.coo_array(([1.0], (np.int32([n - 1]), np.int32([n - 2]))), shape=(n, n))
     assert rot.barycentric_map(plan, np.arange(n))[-1] == n - 2
+
+
+def test_common_slips_get_the_way_round(rng):
+    (source, target), (X, Y) = tracked(rng), clouds(rng)
+    metric = rot.fit_metric(source, target)
+    with pytest.raises(ValueError, match="write metric="):
+        rot.solve_sample(X, Y, metric)
+    with pytest.raises(ValueError, match=r"pass its \.metric"):
+        rot.solve_sample(X, Y, metric=rot.solve_sample(X, Y, metric=metric))
+    with pytest.raises(ValueError, match="leave it out"):
+        rot.solve_sample(X, Y, metric="sqeuclidean")
+    with pytest.raises(ValueError, match="write kernel="):
+        rot.fit_metric(source, target, "rbf")
+    with pytest.raises(ValueError, match="single pair"):
+        rot.fit_metric(source[0], target[0]).cost(X, Y)
