@@ -1,6 +1,7 @@
 """Which sensors change within an hour? The whole job on the Air Quality data.
 
 Usage: python examples/air_quality.py [AirQualityUCI.csv]
+It needs the examples extra: pip install ".[examples]"
 
 For each hour of the day, the records of all days at that hour are matched with those an
 hour later. The solver is told the true partners of five days only.

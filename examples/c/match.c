@@ -1,7 +1,7 @@
 /* Learns a metric from tracked pairs, matches two point sets with it, and writes
  * mapped.npy, attributions.npy and metric.npz into the current folder.
  *
- *   cc match.c $(pkg-config --cflags --libs reshapeot) -o match
+ *   cc match.c $(pkg-config --cflags --libs reshapeot) -Wl,-rpath,PREFIX/lib -o match
  *   ./match x.npy y.npy tracked_source.npy tracked_target.npy
  */
 #include <reshapeot.h>
