@@ -143,7 +143,9 @@ func (r *Report) choice() string {
 	if r.Kernel.Kind == metric.RBF {
 		details = append(details, fmt.Sprintf("gamma %.3g", r.Kernel.Gamma))
 	}
-	details = append(details, fmt.Sprintf("alpha %.0f", r.Alpha))
+	// A drift that fits exactly lowers alpha by a hair; three digits hide that.
+	alpha, _ := strconv.ParseFloat(fmt.Sprintf("%.3g", r.Alpha), 64)
+	details = append(details, fmt.Sprintf("alpha %g", alpha))
 	if r.Drift != "none" {
 		details = append(details, r.Drift+" drift")
 	}
