@@ -394,7 +394,7 @@ reshapeot_status reshapeot_metric_free(reshapeot_metric *metric);
  * "alpha", "eta", and "error_bound": costs are within a factor 1 + error_bound of
  * those without a low-rank factor. If the features have names: "feature_names"
  * (text: all of them, back to back) and "feature_name_bytes" (integers: the
- * length of each). */
+ * length of each). "drift" (text) is "none", "affine" or "kernel". */
 reshapeot_status reshapeot_metric_info(const reshapeot_metric *metric, reshapeot_result **result,
                                        reshapeot_call *call);
 

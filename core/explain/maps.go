@@ -59,8 +59,8 @@ func BarycentricMap(ctl *work.Control, p plan.Plan, forTargets bool, values, unm
 // ExtendMap moves each of points as the nearest row of known moved to mapped.
 func ExtendMap(ctl *work.Control, known, mapped, points, out array.Matrix) error {
 	if err := cmp.Or(
-		checkPartners("the fitted points", known, "their images", mapped),
-		array.CheckClouds("the fitted points", known, "X", points),
+		checkPartners("known", known, "mapped", mapped),
+		array.CheckClouds("the fitted sample", known, "X", points),
 		array.CheckOutput(out, points.Rows, points.Cols),
 	); err != nil {
 		return err

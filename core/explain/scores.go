@@ -14,7 +14,7 @@ import (
 
 // TransportError is the mean distance between mapped[i] and truth[i].
 func TransportError(mapped, truth array.Matrix) (float64, error) {
-	if err := checkPartners("the mapped sources", mapped, "truth", truth); err != nil {
+	if err := checkPartners("the barycentric map", mapped, "truth", truth); err != nil {
 		return 0, err
 	}
 	mapped, truth = mapped.RowMajor(), truth.RowMajor()

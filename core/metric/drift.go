@@ -30,6 +30,17 @@ func (d *Drift) Terms(ctl *work.Control, points array.Matrix) (coordinates, bump
 	return coordinates, bumps
 }
 
+// Kind is "none" for a nil Drift, and otherwise "affine" or "kernel".
+func (d *Drift) Kind() string {
+	switch {
+	case d == nil:
+		return "none"
+	case d.Anchors.Rows > 0:
+		return "kernel"
+	}
+	return "affine"
+}
+
 // Move applies the drift to row-major points. A nil Drift returns them as they are.
 func (d *Drift) Move(ctl *work.Control, points array.Matrix) array.Matrix {
 	if d == nil {

@@ -86,7 +86,7 @@ func (m *Metric) source(ctl *work.Control, x, y, room array.Matrix) (cost.Source
 
 func (m *Metric) checkFeatures(name string, points array.Matrix) error {
 	if points.Cols != m.Features {
-		return work.Invalidf("%s has shape (%d, %d) but the metric was fitted on %d features", name, points.Rows, points.Cols, m.Features)
+		return work.Invalidf("%s has shape (%d, %d) but the metric's number of features is %d", name, points.Rows, points.Cols, m.Features)
 	}
 	return nil
 }

@@ -46,11 +46,14 @@ func (d Data) check() (pool, pairs, error) {
 	if g.Coupling != nil || g.Weights != nil {
 		return pool{}, pairs{}, work.Invalidf("guidance with weights or a coupling cannot be cross-validated; give plain pairs")
 	}
+	if g.Source.Rows != g.Target.Rows {
+		return pool{}, pairs{}, array.Mismatch("tracked_source", g.Source, "tracked_target", g.Target, "the same number of rows")
+	}
 	if _, err := g.Check(); err != nil {
 		return pool{}, pairs{}, err
 	}
 	if g.Source.Cols != d.X.Cols {
-		return pool{}, pairs{}, array.Mismatch("X", d.X, "tracked_source", g.Source, "the same number of columns")
+		return pool{}, pairs{}, array.Mismatch("X", d.X, "tracked_source", g.Source, "the same number of columns; a single pair is a matrix of one row")
 	}
 	return pool{d.X.RowMajor(), d.Y.RowMajor(), a, b}, pairs{source: g.Source.RowMajor(), target: g.Target.RowMajor()}, nil
 }

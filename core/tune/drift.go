@@ -69,9 +69,10 @@ func (r regression) fit(ctl *work.Control, penalty float64) (*metric.Drift, arra
 
 // residualMetric is the paper's linear metric for what a drift leaves of the moves.
 func residualMetric(ctl *work.Control, g pairs, drift *metric.Drift, left array.Matrix, alpha float64) *metric.Metric {
-	// Where the drift leaves nothing but rounding, there is no shape to learn.
+	// Where the drift leaves under a thousandth of the moves, that is the penalty's own
+	// bias or rounding, and there is no shape to learn.
 	if noise := g.meanSquare(left); noise > 0 {
-		alpha *= noise / (noise + 1e-14*g.meanSquare(g.moves()))
+		alpha *= noise / (noise + 1e-6*g.meanSquare(g.moves()))
 	}
 	m := setting{alpha: alpha}.fit(ctl, pairs{left, array.New(left.Rows, left.Cols), g.weights})
 	m.Center, m.Drift = g.source.Mean(), drift

@@ -55,13 +55,8 @@ func isOutlier(doubt float64) bool { return doubt > 0.5 }
 
 func (c *contest) report(method Method, m *metric.Metric, rounds int, sound bool, doubts []float64) *Report {
 	r := &Report{
-		Method: method, Kernel: m.Kernel, Alpha: m.Alpha, Drift: "none", Rounds: rounds, Folds: len(c.folds),
+		Method: method, Kernel: m.Kernel, Alpha: m.Alpha, Drift: m.Drift.Kind(), Rounds: rounds, Folds: len(c.folds),
 		PairErrors: c.missesByPair(method), ClassicalPairErrors: c.missesByPair(Classical), Doubts: doubts, Outliers: []int{},
-	}
-	if m.Drift != nil {
-		if r.Drift = "affine"; m.Drift.Anchors.Rows > 0 {
-			r.Drift = "kernel"
-		}
 	}
 	for tried, t := range c.trials {
 		if r.Errors[tried], r.StandardErrors[tried] = math.NaN(), math.NaN(); t != nil {
@@ -82,7 +77,7 @@ func (c *contest) report(method Method, m *metric.Metric, rounds int, sound bool
 
 func (r *Report) warning(sound bool) string {
 	pairs := len(r.Doubts)
-	const unsound = "The guidance shows no benefit: many of the tracked pairs look like random ones"
+	const unsound = "The guidance shows no benefit: many of the tracked pairs cannot be told from random ones"
 	switch {
 	case pairs == 0 && r.Method == Classical:
 		return "There are no tracked pairs, so this is classical OT."
@@ -143,7 +138,7 @@ func (r *Report) choice() string {
 	if r.Kernel.Kind == metric.RBF {
 		details = append(details, fmt.Sprintf("gamma %.3g", r.Kernel.Gamma))
 	}
-	// A drift that fits exactly lowers alpha by a hair; three digits hide that.
+	// Three digits, without an exponent for the usual values.
 	alpha, _ := strconv.ParseFloat(fmt.Sprintf("%.3g", r.Alpha), 64)
 	details = append(details, fmt.Sprintf("alpha %g", alpha))
 	if r.Drift != "none" {

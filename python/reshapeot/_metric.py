@@ -54,17 +54,19 @@ class Metric:
     def transform(
         self,
         X: ArrayLike,
-        side: Literal["source", "target"] = "source",
+        side: Literal["source", "target"] | None = None,
         *,
         threads: int | None = None,
     ) -> Labelled:
         """Give points whose plain squared distances are the costs (linear kernel only).
 
-        `side` matters only for a metric with a drift, which moves sources alone.
+        A metric with a `drift` needs `side`, since it moves sources alone.
         """
         given = _tables.points("X", X)
         x = given.ordered("X", self._names, _FEATURES)
-        code = _options.choice("side", side, _abi.SIDES)
+        if side is None and self.drift != "none":
+            raise ValueError('this metric has a drift, so give side="source" or side="target"')
+        code = _options.choice("side", "source" if side is None else side, _abi.SIDES)
         call = Call(threads)
         arguments = self._attach(call), call.matrix(x.values), code
         moved = x._replace(values=call.fill("metric_transform", x.values.shape, *arguments))
@@ -80,6 +82,11 @@ class Metric:
     def kernel(self) -> str:
         """One of "linear", "rbf", "polynomial" and "custom"."""
         return str(self._describe()["kernel"])
+
+    @property
+    def drift(self) -> str:
+        """How sources move before the cost is taken: "none", "affine" or "kernel"."""
+        return str(self._describe()["drift"])
 
     @property
     def gamma(self) -> float | None:
@@ -156,6 +163,8 @@ class Metric:
     def __repr__(self) -> str:
         names = ("gamma", "degree", "coef0", "alpha")
         numbers = [f"{n}={value:.6g}" for n in names if (value := getattr(self, n)) is not None]
+        if self.drift != "none":
+            numbers.append(f"drift={self.drift!r}")
         sizes = f"n_pairs={self.n_pairs}, n_features={self.n_features}"
         return f"Metric({', '.join([f'kernel={self.kernel!r}', *numbers, sizes])})"
 

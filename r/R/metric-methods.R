@@ -53,6 +53,7 @@ print.reshapeot_metric <- function(x, ...) {
     "  %s, %s, rank %d\n", counted(x$n_pairs, "tracked pair"), counted(x$n_features, "feature"),
     x$rank
   ))
+  if (x$drift != "none") cat(sprintf("  sources first move by the %s drift\n", x$drift))
   if (x$error_bound > 0) cat(sprintf("  costs within a factor 1 + %.2g\n", x$error_bound))
   invisible(x)
 }

@@ -22,7 +22,7 @@
 #' @inheritParams long_calls
 #' @return A list of class `reshapeot_metric`. Its elements describe the fit, and changing
 #'   them does not change the cost: `kernel`, `gamma`, `alpha`, `eta`, `degree`, `coef0`
-#'   (`NULL` where unused), `n_features`, `n_pairs`, `feature_names`, `rank`, and
+#'   (`NULL` where unused), `n_features`, `n_pairs`, `feature_names`, `rank`, `drift`, and
 #'   `error_bound`: costs are within a factor `1 + error_bound` of those without a low-rank
 #'   factor. For the linear kernel, `$` also computes `sigma`, its `eigenvalues` in falling
 #'   order, their `directions` (one a row), and the `shrinkage` of lengths along each.
@@ -88,7 +88,7 @@ new_metric <- function(fit, kernel_function = NULL) {
     degree = if_used(info$degree), coef0 = if_used(info$coef0), rank = info$rank,
     error_bound = info$error_bound, n_features = info$features, n_pairs = info$pairs,
     feature_names = split_text(info$feature_names, info$feature_name_bytes),
-    kernel_function = kernel_function, bytes = fit$bytes
+    drift = info$drift, kernel_function = kernel_function, bytes = fit$bytes
   )
   class(metric) <- "reshapeot_metric"
   metric
@@ -142,7 +142,7 @@ as_geometry <- function(samples, metric) {
 #' @param metric,_data A metric from [fit_metric()]. For `cost()`, `NULL` is the squared
 #'   Euclidean distance.
 #' @param X,Y Points, one a row.
-#' @param side `"source"` or `"target"`. It matters only for a metric with a drift, which
+#' @param side `"source"` or `"target"`. A metric with a drift needs it, since that
 #'   moves sources alone.
 #' @param ... Not used.
 #' @inheritParams long_calls
@@ -166,11 +166,15 @@ cost <- function(metric, X, Y, threads = NULL, progress = FALSE) {
 #' @rdname cost
 #' @export
 transform.reshapeot_metric <- function(`_data`, # nolint: object_name_linter. The generic's name.
-                                       X, side = "source", threads = NULL, ...) {
+                                       X, side = NULL, threads = NULL, ...) {
   refuse_dots(...)
   metric <- `_data`
   X <- as_new_points(X, "X", metric$n_features, metric$feature_names, "the metric")
-  args <- list(metric = metric$bytes, points = X, side = as_choice(side, "side", sides))
+  if (is.null(side) && metric$drift != "none") {
+    stop_invalid('this metric has a drift, so give side = "source" or side = "target"')
+  }
+  side <- as_choice(side %||% "source", "side", sides)
+  args <- list(metric = metric$bytes, points = X, side = side)
   invoke_matrix(
     C_metric_transform, args, dim(X), rownames(X), metric$feature_names %||% colnames(X),
     threads = threads

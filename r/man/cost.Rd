@@ -7,7 +7,7 @@
 \usage{
 cost(metric, X, Y, threads = NULL, progress = FALSE)
 
-\method{transform}{reshapeot_metric}(`_data`, X, side = "source", threads = NULL, ...)
+\method{transform}{reshapeot_metric}(`_data`, X, side = NULL, threads = NULL, ...)
 }
 \arguments{
 \item{metric, _data}{A metric from \code{\link[=fit_metric]{fit_metric()}}. For \code{cost()}, \code{NULL} is the squared
@@ -22,7 +22,7 @@ Euclidean distance.}
 that is called about every 50 ms. \code{fraction} is an estimate from 0 to 1, or \code{NA}.
 An error in the function stops the work.}
 
-\item{side}{\code{"source"} or \code{"target"}. It matters only for a metric with a drift, which
+\item{side}{\code{"source"} or \code{"target"}. A metric with a drift needs it, since that
 moves sources alone.}
 
 \item{...}{Not used.}

@@ -53,7 +53,7 @@ An error in the function stops the work.}
 \value{
 A list of class \code{reshapeot_metric}. Its elements describe the fit, and changing
 them does not change the cost: \code{kernel}, \code{gamma}, \code{alpha}, \code{eta}, \code{degree}, \code{coef0}
-(\code{NULL} where unused), \code{n_features}, \code{n_pairs}, \code{feature_names}, \code{rank}, and
+(\code{NULL} where unused), \code{n_features}, \code{n_pairs}, \code{feature_names}, \code{rank}, \code{drift}, and
 \code{error_bound}: costs are within a factor \code{1 + error_bound} of those without a low-rank
 factor. For the linear kernel, \code{$} also computes \code{sigma}, its \code{eigenvalues} in falling
 order, their \code{directions} (one a row), and the \code{shrinkage} of lengths along each.

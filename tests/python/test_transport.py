@@ -41,7 +41,19 @@ def test_the_outcome_is_a_cost_for_any_solver(turned, tmp_path):
     metric = rot.load_metric(tmp_path / "metric.npz")
     C = metric.cost(X, Y[:60])
     assert res.value == pytest.approx(ot.emd2(a, b, C), rel=1e-9)
-    assert_allclose(ot.dist(metric.transform(X), metric.transform(Y[:60], "target")), C, atol=1e-9)
+    moved = metric.transform(X, "source"), metric.transform(Y[:60], "target")
+    assert_allclose(ot.dist(*moved), C, atol=1e-9)
+    assert f"drift={res.report.drift!r}" in repr(metric)
+    with pytest.raises(ValueError, match="has a drift"):
+        metric.transform(X)
+
+
+def test_an_exact_drift_leaves_a_cost_that_entropic_solvers_can_use():
+    before = np.random.default_rng(0).normal(size=(220, 3))
+    after = before @ [[0, 1, 0], [-1, 0, 0], [0, 0, 1]]
+    X, Y = before[20:], after[20:]
+    metric = rot.transport(X, Y, before[:20], after[:20]).metric
+    assert_allclose(metric.cost(X, Y), ot.dist(Y, Y), rtol=0.05, atol=1e-6)
 
 
 def test_a_wrong_pair_is_named_and_drawn(turned):

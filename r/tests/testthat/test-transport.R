@@ -18,6 +18,8 @@ test_that("transport finds the true partners, with a metric that gives its plan 
   expect_named(attributions(result), c("east", "north"))
   loaded <- load_metric(save_metric(result$metric, tempfile()))
   expect_identical(solve_sample(case$X, case$Y, metric = loaded)$plan, result$plan)
+  expect_output(print(loaded), "affine drift")
+  expect_error(transform(loaded, case$X), "has a drift")
 })
 
 test_that("the report counts pairs from 1, prints and plots", {
