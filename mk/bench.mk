@@ -1,16 +1,13 @@
 # make bench [PARTS="job small"] [ARGS="--seed 7"]: see docs/performance.md.
 
 MYPY_SOURCES += benchmarks/speed
-SPEED := PYTHONPATH=benchmarks $(PYTHON) -m speed
+SPEED = PYTHONPATH=benchmarks $(PYTHON) -m speed
 
 .PHONY: bench test-bench
 
 # Only this target needs OTT-JAX, which is large.
-$(VENV)/bench-installed: $(VENV)/installed
+bench: venv
 	$(PYTHON) -m pip install --quiet --disable-pip-version-check ott-jax
-	touch $@
-
-bench: venv $(VENV)/bench-installed
 	$(SPEED) $(PARTS) $(ARGS)
 
 # Keeps the benchmark working, and its values in agreement with NumPy's. Times do not count.
