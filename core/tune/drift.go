@@ -72,7 +72,8 @@ func residualMetric(ctl *work.Control, g pairs, drift *metric.Drift, left array.
 	// Where the drift leaves under a thousandth of the moves, that is the penalty's own
 	// bias or rounding, and there is no shape to learn.
 	if noise := g.meanSquare(left); noise > 0 {
-		alpha *= noise / (noise + 1e-6*g.meanSquare(g.moves()))
+		share := noise / (noise + 1e-6*g.meanSquare(g.moves()))
+		alpha *= share * share
 	}
 	m := setting{alpha: alpha}.fit(ctl, pairs{left, array.New(left.Rows, left.Cols), g.weights})
 	m.Center, m.Drift = g.source.Mean(), drift

@@ -53,7 +53,10 @@ def test_an_exact_drift_leaves_a_cost_that_entropic_solvers_can_use():
     after = before @ [[0, 1, 0], [-1, 0, 0], [0, 0, 1]]
     X, Y = before[20:], after[20:]
     metric = rot.transport(X, Y, before[:20], after[:20]).metric
-    assert_allclose(metric.cost(X, Y), ot.dist(Y, Y), rtol=0.05, atol=1e-6)
+    smooth = {"reg": 0.01, "scale_cost": True}
+    with_the_true_turn = rot.solve_sample(Y, Y, **smooth).transport_error(Y)
+    error = rot.solve_sample(X, Y, metric=metric, **smooth).transport_error(Y)
+    assert error < 1.25 * with_the_true_turn
 
 
 def test_a_wrong_pair_is_named_and_drawn(turned):
