@@ -134,27 +134,20 @@ def ours_sinkhorn(name: str, n: int, seed: int) -> Call:
     )
 
 
-def _pot_sinkhorn(method: str) -> Contender:
-    def prepare(name: str, n: int, seed: int) -> Call:
-        import ot
+@contender
+def pot_sinkhorn(name: str, n: int, seed: int) -> Call:
+    """POT's plain method, which is still right at this reg, and is then its fastest."""
+    import ot
 
-        C, a, b = _entropic(name, n, seed)
+    C, a, b = _entropic(name, n, seed)
 
-        def plan(threshold: float) -> Any:
-            return ot.sinkhorn(
-                a, b, C, REG_SHARE, method=method, numItermax=NO_CAP, stopThr=threshold
-            )
+    def plan(threshold: float) -> Any:
+        return ot.sinkhorn(a, b, C, REG_SHARE, numItermax=NO_CAP, stopThr=threshold)
 
-        # POT stops on the L2 norm. A trial run finds the threshold that gives our L1 error.
-        residual = plan(MARGINAL_ERROR).sum(0) - b
-        threshold = MARGINAL_ERROR * float(np.linalg.norm(residual) / np.abs(residual).sum())
-        return lambda: _checked_cost(plan(max(threshold, MARGINAL_ERROR / n**0.5)), C, a, b)
-
-    return prepare
-
-
-CONTENDERS["pot_sinkhorn"] = _pot_sinkhorn("sinkhorn")
-CONTENDERS["pot_stabilized"] = _pot_sinkhorn("sinkhorn_stabilized")
+    # POT stops on the L2 norm. A trial run finds the threshold that gives our L1 error.
+    residual = plan(MARGINAL_ERROR).sum(0) - b
+    threshold = MARGINAL_ERROR * float(np.linalg.norm(residual) / np.abs(residual).sum())
+    return lambda: _checked_cost(plan(max(threshold, MARGINAL_ERROR / n**0.5)), C, a, b)
 
 
 @contender

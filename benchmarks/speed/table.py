@@ -18,8 +18,7 @@ PEER_NAMES = {
     "scipy_matrix": "SciPy",
     "numpy_only_cost": "NumPy",
     "write_memory": "`np.full`",
-    "pot_sinkhorn": "POT, plain",
-    "pot_stabilized": "POT, stabilised",
+    "pot_sinkhorn": "`ot.sinkhorn`",
     "ott_sinkhorn": "OTT-JAX",
     "pot_lazy": "POT, lazy",
 }
@@ -67,7 +66,7 @@ RACES = {
         "Sinkhorn",
         2000,
         "ours_sinkhorn",
-        ("pot_sinkhorn", "pot_stabilized", "ott_sinkhorn"),
+        ("pot_sinkhorn", "ott_sinkhorn"),
         MAIN_FOUR,
         each=5,
         mean=5,
