@@ -37,7 +37,7 @@ func (t *task) solveExact(ctl *work.Control) (*Result, error) {
 	}
 	if solution.Optimal {
 		result.Status = Converged
-		if entries, err = t.placeLoose(ctl, result, entries, where(looseRows), where(looseCols)); err != nil {
+		if entries, err = t.placeLoose(ctl, result, entries, looseRows, looseCols); err != nil {
 			return nil, err
 		}
 	}
@@ -65,29 +65,21 @@ func (t *task) exactProblem() exact.Problem {
 	return p
 }
 
-func where(flags []bool) []int {
-	return slices.DeleteFunc(array.Range(len(flags)), func(k int) bool { return !flags[k] })
-}
-
-// placeLoose gives the listed points potentials and, in a balanced problem, sends
+// placeLoose gives the loose points potentials and, in a balanced problem, sends
 // what weight they have to their cheapest partner.
-func (t *task) placeLoose(ctl *work.Control, result *Result, entries []plan.Entry, rows, cols []int) ([]plan.Entry, error) {
+func (t *task) placeLoose(ctl *work.Control, result *Result, entries []plan.Entry, looseRows, looseCols []bool) ([]plan.Entry, error) {
 	if t.partial() {
 		t.completeWeightless(ctl, result.U, result.V)
 		return entries, nil
 	}
+	rows := where(len(t.A), func(i int) bool { return looseRows[i] && t.A[i] > 0 })
+	cols := where(len(t.B), func(j int) bool { return looseCols[j] && t.B[j] > 0 })
 	// Weightless points go last, so that they are nobody's partner.
-	weightless := func(weights []float64) func(int) bool { return func(k int) bool { return weights[k] == 0 } }
-	rows, cols = slices.DeleteFunc(rows, weightless(t.A)), slices.DeleteFunc(cols, weightless(t.B))
-	for i, weight := range t.A {
-		if weight == 0 {
-			result.U[i] = math.Inf(-1)
-		}
+	for _, i := range weightless(t.A) {
+		result.U[i] = math.Inf(-1)
 	}
-	for j, weight := range t.B {
-		if weight == 0 {
-			result.V[j] = math.Inf(-1)
-		}
+	for _, j := range weightless(t.B) {
+		result.V[j] = math.Inf(-1)
 	}
 	rowPartners, colPartners := completePotentials(ctl, t.source, result.U, result.V, rows, cols)
 	if slices.Contains(rowPartners, -1) || slices.Contains(colPartners, -1) {
@@ -104,10 +96,7 @@ func (t *task) placeLoose(ctl *work.Control, result *Result, entries []plan.Entr
 }
 
 func (t *task) completeWeightless(ctl *work.Control, u, v []float64) {
-	zeros := func(weights []float64) []int {
-		return slices.DeleteFunc(array.Range(len(weights)), func(k int) bool { return weights[k] > 0 })
-	}
-	completePotentials(ctl, t.source, u, v, zeros(t.A), zeros(t.B))
+	completePotentials(ctl, t.source, u, v, weightless(t.A), weightless(t.B))
 }
 
 // marginalError is how far the sums are from the weights of a balanced problem, or

@@ -16,6 +16,11 @@ import (
 // Totals this close count as equal. Single-precision weights are well within it.
 const totalTolerance = 1e-5
 
+// TotalsDiffer tells whether a balanced problem would refuse these totals.
+func TotalsDiffer(totalA, totalB float64) bool {
+	return math.Abs(totalA-totalB) > totalTolerance*min(totalA, totalB)
+}
+
 // task is a checked problem, in the units of the unscaled cost.
 type task struct {
 	Problem
@@ -89,16 +94,15 @@ func (t *task) prepareWeights() error {
 	// The plan may keep the weights, so they must not be the caller's.
 	t.A, t.B = slices.Clone(a), slices.Clone(b)
 	totalA, totalB := array.Sum(a), array.Sum(b)
-	lesser := min(totalA, totalB)
 	switch {
-	case t.partial() && t.Mass > lesser*(1+totalTolerance):
+	case t.partial() && t.Mass > min(totalA, totalB)*(1+totalTolerance):
 		return work.Errorf(work.Infeasible, "mass is %v, but a sums to %v and b to %v; it cannot exceed either", t.Mass, totalA, totalB)
 	case t.partial():
 		vec.Scale(t.A, max(1, t.Mass/totalA))
 		vec.Scale(t.B, max(1, t.Mass/totalB))
 	case t.unbalanced() && !math.IsInf(min(t.UnbalancedA, t.UnbalancedB), 1):
 		// The totals are free to differ.
-	case math.Abs(totalA-totalB) > totalTolerance*lesser:
+	case TotalsDiffer(totalA, totalB):
 		return work.Invalidf("a sums to %.9g but b sums to %.9g; make the totals equal, or give mass= (partial) or unbalanced=", totalA, totalB)
 	default:
 		t.UnbalancedA, t.UnbalancedB = math.NaN(), math.NaN()
@@ -108,8 +112,17 @@ func (t *task) prepareWeights() error {
 	return nil
 }
 
+// where lists the indices below count that hold.
+func where(count int, holds func(k int) bool) []int {
+	return slices.DeleteFunc(array.Range(count), func(k int) bool { return !holds(k) })
+}
+
 func positive(weights []float64) []int {
-	return slices.DeleteFunc(array.Range(len(weights)), func(k int) bool { return weights[k] == 0 })
+	return where(len(weights), func(k int) bool { return weights[k] > 0 })
+}
+
+func weightless(weights []float64) []int {
+	return where(len(weights), func(k int) bool { return weights[k] == 0 })
 }
 
 func (t *task) checkStart() error {

@@ -1,7 +1,6 @@
 package tune
 
 import (
-	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -66,7 +65,7 @@ func (d Data) checkWeights() (a, b []float64, err error) {
 		return nil, nil, err
 	}
 	// The solver would refuse these too, but only after all the tuning.
-	if totalA, totalB := array.Sum(a), array.Sum(b); math.Abs(totalA-totalB) > 1e-5*min(totalA, totalB) {
+	if totalA, totalB := array.Sum(a), array.Sum(b); solve.TotalsDiffer(totalA, totalB) {
 		return nil, nil, work.Invalidf("a sums to %.9g but b sums to %.9g; make the totals equal. For mass= (partial) or unbalanced=, "+
 			"choose the metric with equal totals and pass it to a solver", totalA, totalB)
 	}
