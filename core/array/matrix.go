@@ -44,7 +44,12 @@ func (m Matrix) Set(i, j int, value float64) { m.Data[m.offset(i, j)] = value }
 func (m Matrix) T() Matrix { return Matrix{m.Data, m.Cols, m.Rows, !m.ColMajor} }
 
 // Row views a row of a row-major matrix.
-func (m Matrix) Row(i int) []float64 { return m.Slice(i, i+1).Data }
+func (m Matrix) Row(i int) []float64 {
+	if m.ColMajor {
+		panic("array: a row of a column-major matrix")
+	}
+	return m.Data[i*m.Cols : (i+1)*m.Cols : (i+1)*m.Cols]
+}
 
 // Slice views rows lo to hi of a row-major matrix.
 func (m Matrix) Slice(lo, hi int) Matrix {

@@ -177,13 +177,18 @@ func (p *Problem) relativeDensities(g graph, logDensity []float64) (terms []targ
 		terms[j].logUnit = p.logBackground[j]
 	}
 	for k := range density {
-		density[k] += g.logInflation[k]
-		terms[g.to[k]].logUnit = max(terms[g.to[k]].logUnit, density[k])
+		if density[k] += g.logInflation[k]; density[k] > terms[g.to[k]].logUnit {
+			terms[g.to[k]].logUnit = density[k]
+		}
 	}
 	for k := range density {
-		t := &terms[g.to[k]]
-		density[k] = math.Exp(max(density[k]-t.logUnit, -300))
-		t.offspring += density[k] / float64(p.n)
+		if density[k] -= terms[g.to[k]].logUnit; density[k] < -300 {
+			density[k] = -300
+		}
+	}
+	vec.Exp(density)
+	for k, value := range density {
+		terms[g.to[k]].offspring += value / float64(p.n)
 	}
 	for j := range terms {
 		terms[j].background = math.Exp(p.logBackground[j] - terms[j].logUnit)

@@ -2,6 +2,7 @@ package move
 
 import (
 	"math"
+	"slices"
 
 	"reshapeot/internal/core/array"
 	"reshapeot/internal/core/cost"
@@ -38,25 +39,28 @@ func (d densities) nearestKind(n, m int) cost.Source {
 	return cost.Least(sources, surcharges)
 }
 
-// at is the log density of one move. It writes each kind's share of that and its precision.
-func (d densities) at(i, j int, kindShares, precisions []float64) float64 {
-	width := d.targets.Cols
-	target, largest := d.targets.Data[j*width:][:width], math.Inf(-1)
-	for kind := range d.means {
-		distance := vec.SquaredDistance(d.means[kind].Data[i*width:][:width], target)
-		precisions[kind], kindShares[kind] = d.noise.precision(distance), d.noise.logDensity(distance)
-		if len(d.means) == 1 {
-			largest, kindShares[0] = kindShares[0], 1
-			return largest
-		}
-		kindShares[kind] += d.logShares.At(i, kind)
-		largest = max(largest, kindShares[kind])
+// at is the log density of one move. It needs room for a number for each kind.
+func (d densities) at(i, j int, room []float64) float64 {
+	for kind, means := range d.means {
+		room[kind] = d.noise.logDensity(vec.SquaredDistance(means.Row(i), d.targets.Row(j)))
 	}
-	for kind, value := range kindShares {
-		kindShares[kind] = math.Exp(value - largest)
+	return d.mix(i, room)
+}
+
+// mix gives the log density of a move of source i from that under each kind, which becomes the kind's share.
+func (d densities) mix(i int, byKind []float64) float64 {
+	if len(byKind) == 1 {
+		logDensity := byKind[0]
+		byKind[0] = 1
+		return logDensity
 	}
-	total := vec.Sum(kindShares)
-	vec.Scale(kindShares, 1/total)
+	vec.Axpy(byKind, 1, d.logShares.Row(i))
+	largest := slices.Max(byKind)
+	for kind, value := range byKind {
+		byKind[kind] = math.Exp(value - largest)
+	}
+	total := vec.Sum(byKind)
+	vec.Scale(byKind, 1/total)
 	return largest + math.Log(total)
 }
 
@@ -72,12 +76,25 @@ func (d densities) along(ctl *work.Control, g graph) arcDensities {
 		arcs.kindShares, arcs.precisions = append(arcs.kindShares, make([]float64, len(g.to))), append(arcs.precisions, make([]float64, len(g.to)))
 	}
 	ctl.Spans(len(g.start)-1, 512, func(_, lo, hi int) {
-		kindShares, precisions := make([]float64, len(d.means)), make([]float64, len(d.means))
+		width, byKind := d.targets.Cols, make([]float64, len(d.means))
+		for kind, means := range d.means {
+			distances, precisions := arcs.kindShares[kind], arcs.precisions[kind]
+			for i := lo; i < hi; i++ {
+				for k, mean := g.start[i], means.Row(i); k < g.start[i+1]; k++ {
+					distances[k] = vec.SquaredDistance(mean, d.targets.Data[g.to[k]*width:])
+					precisions[k] = d.noise.precision(distances[k])
+				}
+			}
+			d.noise.toLogDensities(distances[g.start[lo]:g.start[hi]])
+		}
 		for i := lo; i < hi; i++ {
 			for k := g.start[i]; k < g.start[i+1]; k++ {
-				arcs.logDensity[k] = d.at(i, g.to[k], kindShares, precisions)
-				for kind := range kindShares {
-					arcs.kindShares[kind][k], arcs.precisions[kind][k] = kindShares[kind], precisions[kind]
+				for kind, logDensities := range arcs.kindShares {
+					byKind[kind] = logDensities[k]
+				}
+				arcs.logDensity[k] = d.mix(i, byKind)
+				for kind, share := range byKind {
+					arcs.kindShares[kind][k] = share
 				}
 			}
 		}

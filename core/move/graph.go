@@ -74,12 +74,14 @@ func (p *Problem) sampleGraph(ctl *work.Control, d densities) graph {
 		cost.EachRow(ctl, distances, block, lo, hi, func(i int, row []float64) {
 			s.smallestKeys(best, row, shifts[i], room)
 			for k, c := range best[:degree] {
-				g.to[i*degree+k] = c.target
+				g.to[i*degree+k], g.logInflation[i*degree+k] = c.target, 1
 				if excess := (d.noise.freedom + row[c.target]) * crowding[c.target] / best[degree].key; excess > 1 && excess < 1e300 {
-					g.logInflation[i*degree+k] = power * math.Log(excess)
+					g.logInflation[i*degree+k] = excess
 				}
 			}
 		})
+		vec.Log(g.logInflation[lo*degree : hi*degree])
+		vec.Scale(g.logInflation[lo*degree:hi*degree], power)
 	})
 	return p.withPairs(g)
 }

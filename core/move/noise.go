@@ -3,6 +3,7 @@ package move
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"reshapeot/internal/core/array"
 	"reshapeot/internal/core/internal/linalg"
@@ -115,7 +116,7 @@ func (n noise) withFreedom(freedom float64) *noise {
 // bestFreedom compares the two tails on squared distances, each at its own best scale.
 func (n *noise) bestFreedom(distances, counts []float64) float64 {
 	total := vec.Sum(counts)
-	score := func(t *noise) (sum float64) {
+	score := func(t *noise) float64 {
 		scale := 1.0
 		for range 3 {
 			var weighted, weights float64
@@ -125,10 +126,10 @@ func (n *noise) bestFreedom(distances, counts []float64) float64 {
 			}
 			scale = max(weighted/weights/float64(n.shape.Features), 1e-6)
 		}
-		for k, distance := range distances {
-			sum += counts[k] * t.logDensity(distance/scale)
-		}
-		return sum - total*float64(n.shape.Features)/2*math.Log(scale)
+		logDensities := slices.Clone(distances)
+		vec.Scale(logDensities, 1/scale)
+		t.toLogDensities(logDensities)
+		return vec.Dot(counts, logDensities) - total*float64(n.shape.Features)/2*math.Log(scale)
 	}
 	if score(n.withFreedom(heavyFreedom)) > score(n.withFreedom(usualFreedom))+heavyMargin*total {
 		return heavyFreedom
@@ -156,6 +157,20 @@ func (n *noise) exponent() float64 { return (n.freedom + float64(n.shape.Feature
 // logDensity takes a squared Mahalanobis distance.
 func (n *noise) logDensity(distance float64) float64 {
 	return n.logPeak - n.exponent()*math.Log(1+min(distance, 1e300)/n.freedom)
+}
+
+// toLogDensities is logDensity in place, in vector code.
+func (n *noise) toLogDensities(distances []float64) {
+	for k, distance := range distances {
+		if distances[k] = 1 + distance/n.freedom; distance > 1e300 {
+			distances[k] = 1e300
+		}
+	}
+	vec.Log(distances)
+	peak, exponent := n.logPeak, n.exponent()
+	for k, value := range distances {
+		distances[k] = peak - exponent*value
+	}
 }
 
 // precision is the weight with which EM discounts a move at that distance.

@@ -134,9 +134,9 @@ func (m *Model) HeldOutMoves(ctl *work.Control, pairs []int) (seen, unseen array
 	p.eachPair(func(pair, row int) { rows[pair] = row })
 	seen, unseen = array.New(len(pairs), p.sources.Cols), array.New(len(pairs), p.sources.Cols)
 	ctl.For(len(pairs), func(_, k int) {
-		scratch := make([]float64, 2*m.Kinds())
+		scratch := make([]float64, m.Kinds())
 		ratio := func(i, j int, logUnit float64) float64 {
-			return math.Exp(min(d.at(i, j, scratch[:m.Kinds()], scratch[m.Kinds():])-logUnit, 300))
+			return math.Exp(min(d.at(i, j, scratch)-logUnit, 300))
 		}
 		row, own, total := rows[pairs[k]], p.m+pairs[k], 1.0
 		m.expectedMove(unseen.Row(k), row, 1)

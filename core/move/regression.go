@@ -29,7 +29,7 @@ type regression struct {
 	design
 	responses array.Matrix
 	weights   []float64
-	// gram is the lower triangle of designᵀ W design, and cross is responsesᵀ W design.
+	// gram is designᵀ W design, and cross is responsesᵀ W design.
 	gram, cross array.Matrix
 }
 
@@ -38,21 +38,8 @@ func (d design) regression(ctl *work.Control, sources []int, responses array.Mat
 	if len(sources) < d.rows.Rows {
 		d = newDesign(d.basis, d.rows.Pick(sources))
 	}
-	r := regression{d, responses, weights, array.New(d.rows.Cols, d.rows.Cols), array.New(responses.Cols, d.rows.Cols)}
-	outputs, weighted := responses.T().Clone(), make([]float64, len(weights))
-	for k := range d.columns.Rows {
-		ctl.Poll()
-		for i, value := range d.columns.Row(k) {
-			weighted[i] = weights[i] * value
-		}
-		for l := range k + 1 {
-			r.gram.Set(k, l, vec.Dot(weighted, d.columns.Row(l)))
-		}
-		for f := range outputs.Rows {
-			r.cross.Set(f, k, vec.Dot(weighted, outputs.Row(f)))
-		}
-	}
-	return r
+	weighted := weightedRows(d.rows, weights).T()
+	return regression{d, responses, weights, linalg.MulT(ctl, d.columns, weighted), linalg.MulT(ctl, responses.T(), weighted)}
 }
 
 func weightedRows(rows array.Matrix, weights []float64) array.Matrix {

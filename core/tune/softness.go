@@ -111,9 +111,7 @@ type energyScore struct {
 func newEnergyScore(ctl *work.Control, points array.Matrix, units []float64) energyScore {
 	e := energyScore{units, points.Divided(units), array.New(points.Rows, points.Rows)}
 	cost.Copy(ctl, cost.Squared(e.points, e.points), e.distances)
-	for k, square := range e.distances.Data {
-		e.distances.Data[k] = math.Sqrt(square)
-	}
+	vec.Sqrt(e.distances.Data)
 	return e
 }
 

@@ -7,7 +7,7 @@ var plain = routines{
 	distances: plainDistances, lessDistances: plainLessDistances, products: plainProducts, cityblocks: plainCityblocks,
 	expm1: plainExpm1, gibbs: plainGibbs,
 	dot: plainDot, minDiff: plainMinDiff, axpy: plainAxpy, scan: plainScan, relax: plainRelax,
-	sqrt: plainSqrt, archaversine: plainArchaversine, extent: plainExtent,
+	log: plainLog, sqrt: plainSqrt, archaversine: plainArchaversine, extent: plainExtent,
 }
 
 // eachPanel visits every pairing of one point with one panel.
@@ -64,6 +64,12 @@ func plainCityblocks(out []float64, stride int, x, panels []float64, features, c
 			}
 		}
 	})
+}
+
+func plainLog(values []float64) {
+	for k, value := range values {
+		values[k] = math.Log(value)
+	}
 }
 
 func plainSqrt(values []float64) {

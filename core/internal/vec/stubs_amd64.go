@@ -36,6 +36,9 @@ func scanAVX2(hits []uint64, costs []float64, v []float64, limits []float64, u f
 func relaxAVX2(distances []float64, costs []float64, v []float64, u float64, offset float64) float64
 
 //go:noescape
+func logAVX2(values []float64)
+
+//go:noescape
 func sqrtAVX2(values []float64)
 
 //go:noescape
@@ -76,6 +79,9 @@ func scanAVX512(hits []uint64, costs []float64, v []float64, limits []float64, u
 
 //go:noescape
 func relaxAVX512(distances []float64, costs []float64, v []float64, u float64, offset float64) float64
+
+//go:noescape
+func logAVX512(values []float64)
 
 //go:noescape
 func sqrtAVX512(values []float64)

@@ -9,6 +9,7 @@ package vec
 import (
 	"math"
 	"os"
+	"slices"
 )
 
 //go:generate go run -C gen . -out ../vec_amd64.s -stubs ../stubs_amd64.go -pkg vec
@@ -32,7 +33,7 @@ type routines struct {
 	axpy                                           func(out []float64, factor float64, x []float64)
 	scan                                           func(hits []uint64, costs, v, limits []float64, u, limit float64) float64
 	relax                                          func(distances, costs, v []float64, u, offset float64) float64
-	sqrt, archaversine                             func(values []float64)
+	log, sqrt, archaversine                        func(values []float64)
 	extent                                         func(values []float64, found *[4]float64)
 }
 
@@ -56,6 +57,13 @@ func Expm1(values []float64, inner, outer float64) {
 	whole := len(values) &^ 7
 	active.expm1(values[:whole], inner, outer)
 	plainExpm1(values[whole:], inner, outer)
+}
+
+// Log replaces each value, which is from 1e-300 to 1e308, by its logarithm.
+func Log(values []float64) {
+	whole := len(values) &^ 7
+	active.log(values[:whole])
+	plainLog(values[whole:])
 }
 
 // Sqrt replaces each value by its root.
@@ -87,6 +95,15 @@ func Gibbs(out, costs, v []float64, u, scale float64) {
 	whole := len(out) &^ 7
 	active.gibbs(out[:whole], costs[:whole], v[:whole], u, scale)
 	plainGibbs(out[whole:], costs[whole:], v[whole:], u, scale)
+}
+
+var zeros [512]float64
+
+// Exp replaces each value by its exponential.
+func Exp(values []float64) {
+	for part := range slices.Chunk(values, len(zeros)) {
+		Gibbs(part, zeros[:], part, 0, 1)
+	}
 }
 
 // Dot is the inner product of x with the start of y.

@@ -1600,6 +1600,352 @@ narrowDone:
 	MOVSD        X2, ret+88(FP)
 	RET
 
+// func logAVX2(values []float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·logAVX2(SB), NOSPLIT, $0-24
+	MOVQ values_base+0(FP), AX
+	MOVQ values_len+8(FP), CX
+	XORQ DX, DX
+
+wide:
+	LEAQ        16(DX), BX
+	CMPQ        BX, CX
+	JG          wideDone
+	VMOVUPD     (AX)(DX*8), Y0
+	VMOVUPD     constant25<>+0(SB), Y3
+	VPADDQ      constant26<>+0(SB), Y0, Y0
+	VPSRLQ      $0x34, Y0, Y1
+	VORPD       constant27<>+0(SB), Y1, Y1
+	VSUBPD      constant28<>+0(SB), Y1, Y1
+	VANDPD      constant29<>+0(SB), Y0, Y0
+	VPADDQ      constant30<>+0(SB), Y0, Y0
+	VADDPD      constant19<>+0(SB), Y0, Y2
+	VSUBPD      constant19<>+0(SB), Y0, Y0
+	VDIVPD      Y2, Y0, Y0
+	VMULPD      Y0, Y0, Y2
+	VFMADD213PD constant31<>+0(SB), Y2, Y3
+	VFMADD213PD constant32<>+0(SB), Y2, Y3
+	VFMADD213PD constant33<>+0(SB), Y2, Y3
+	VFMADD213PD constant34<>+0(SB), Y2, Y3
+	VFMADD213PD constant35<>+0(SB), Y2, Y3
+	VFMADD213PD constant36<>+0(SB), Y2, Y3
+	VFMADD213PD constant37<>+0(SB), Y2, Y3
+	VFMADD213PD constant38<>+0(SB), Y2, Y3
+	VFMADD213PD constant39<>+0(SB), Y2, Y3
+	VFMADD213PD constant40<>+0(SB), Y2, Y3
+	VMULPD      Y0, Y3, Y3
+	VFMADD231PD constant41<>+0(SB), Y1, Y3
+	VMOVUPD     Y3, (AX)(DX*8)
+	VMOVUPD     32(AX)(DX*8), Y0
+	VMOVUPD     constant25<>+0(SB), Y3
+	VPADDQ      constant26<>+0(SB), Y0, Y0
+	VPSRLQ      $0x34, Y0, Y1
+	VORPD       constant27<>+0(SB), Y1, Y1
+	VSUBPD      constant28<>+0(SB), Y1, Y1
+	VANDPD      constant29<>+0(SB), Y0, Y0
+	VPADDQ      constant30<>+0(SB), Y0, Y0
+	VADDPD      constant19<>+0(SB), Y0, Y2
+	VSUBPD      constant19<>+0(SB), Y0, Y0
+	VDIVPD      Y2, Y0, Y0
+	VMULPD      Y0, Y0, Y2
+	VFMADD213PD constant31<>+0(SB), Y2, Y3
+	VFMADD213PD constant32<>+0(SB), Y2, Y3
+	VFMADD213PD constant33<>+0(SB), Y2, Y3
+	VFMADD213PD constant34<>+0(SB), Y2, Y3
+	VFMADD213PD constant35<>+0(SB), Y2, Y3
+	VFMADD213PD constant36<>+0(SB), Y2, Y3
+	VFMADD213PD constant37<>+0(SB), Y2, Y3
+	VFMADD213PD constant38<>+0(SB), Y2, Y3
+	VFMADD213PD constant39<>+0(SB), Y2, Y3
+	VFMADD213PD constant40<>+0(SB), Y2, Y3
+	VMULPD      Y0, Y3, Y3
+	VFMADD231PD constant41<>+0(SB), Y1, Y3
+	VMOVUPD     Y3, 32(AX)(DX*8)
+	VMOVUPD     64(AX)(DX*8), Y0
+	VMOVUPD     constant25<>+0(SB), Y3
+	VPADDQ      constant26<>+0(SB), Y0, Y0
+	VPSRLQ      $0x34, Y0, Y1
+	VORPD       constant27<>+0(SB), Y1, Y1
+	VSUBPD      constant28<>+0(SB), Y1, Y1
+	VANDPD      constant29<>+0(SB), Y0, Y0
+	VPADDQ      constant30<>+0(SB), Y0, Y0
+	VADDPD      constant19<>+0(SB), Y0, Y2
+	VSUBPD      constant19<>+0(SB), Y0, Y0
+	VDIVPD      Y2, Y0, Y0
+	VMULPD      Y0, Y0, Y2
+	VFMADD213PD constant31<>+0(SB), Y2, Y3
+	VFMADD213PD constant32<>+0(SB), Y2, Y3
+	VFMADD213PD constant33<>+0(SB), Y2, Y3
+	VFMADD213PD constant34<>+0(SB), Y2, Y3
+	VFMADD213PD constant35<>+0(SB), Y2, Y3
+	VFMADD213PD constant36<>+0(SB), Y2, Y3
+	VFMADD213PD constant37<>+0(SB), Y2, Y3
+	VFMADD213PD constant38<>+0(SB), Y2, Y3
+	VFMADD213PD constant39<>+0(SB), Y2, Y3
+	VFMADD213PD constant40<>+0(SB), Y2, Y3
+	VMULPD      Y0, Y3, Y3
+	VFMADD231PD constant41<>+0(SB), Y1, Y3
+	VMOVUPD     Y3, 64(AX)(DX*8)
+	VMOVUPD     96(AX)(DX*8), Y0
+	VMOVUPD     constant25<>+0(SB), Y3
+	VPADDQ      constant26<>+0(SB), Y0, Y0
+	VPSRLQ      $0x34, Y0, Y1
+	VORPD       constant27<>+0(SB), Y1, Y1
+	VSUBPD      constant28<>+0(SB), Y1, Y1
+	VANDPD      constant29<>+0(SB), Y0, Y0
+	VPADDQ      constant30<>+0(SB), Y0, Y0
+	VADDPD      constant19<>+0(SB), Y0, Y2
+	VSUBPD      constant19<>+0(SB), Y0, Y0
+	VDIVPD      Y2, Y0, Y0
+	VMULPD      Y0, Y0, Y2
+	VFMADD213PD constant31<>+0(SB), Y2, Y3
+	VFMADD213PD constant32<>+0(SB), Y2, Y3
+	VFMADD213PD constant33<>+0(SB), Y2, Y3
+	VFMADD213PD constant34<>+0(SB), Y2, Y3
+	VFMADD213PD constant35<>+0(SB), Y2, Y3
+	VFMADD213PD constant36<>+0(SB), Y2, Y3
+	VFMADD213PD constant37<>+0(SB), Y2, Y3
+	VFMADD213PD constant38<>+0(SB), Y2, Y3
+	VFMADD213PD constant39<>+0(SB), Y2, Y3
+	VFMADD213PD constant40<>+0(SB), Y2, Y3
+	VMULPD      Y0, Y3, Y3
+	VFMADD231PD constant41<>+0(SB), Y1, Y3
+	VMOVUPD     Y3, 96(AX)(DX*8)
+	MOVQ        BX, DX
+	JMP         wide
+
+wideDone:
+narrow:
+	LEAQ        8(DX), BX
+	CMPQ        BX, CX
+	JG          narrowDone
+	VMOVUPD     (AX)(DX*8), Y0
+	VMOVUPD     constant25<>+0(SB), Y3
+	VPADDQ      constant26<>+0(SB), Y0, Y0
+	VPSRLQ      $0x34, Y0, Y1
+	VORPD       constant27<>+0(SB), Y1, Y1
+	VSUBPD      constant28<>+0(SB), Y1, Y1
+	VANDPD      constant29<>+0(SB), Y0, Y0
+	VPADDQ      constant30<>+0(SB), Y0, Y0
+	VADDPD      constant19<>+0(SB), Y0, Y2
+	VSUBPD      constant19<>+0(SB), Y0, Y0
+	VDIVPD      Y2, Y0, Y0
+	VMULPD      Y0, Y0, Y2
+	VFMADD213PD constant31<>+0(SB), Y2, Y3
+	VFMADD213PD constant32<>+0(SB), Y2, Y3
+	VFMADD213PD constant33<>+0(SB), Y2, Y3
+	VFMADD213PD constant34<>+0(SB), Y2, Y3
+	VFMADD213PD constant35<>+0(SB), Y2, Y3
+	VFMADD213PD constant36<>+0(SB), Y2, Y3
+	VFMADD213PD constant37<>+0(SB), Y2, Y3
+	VFMADD213PD constant38<>+0(SB), Y2, Y3
+	VFMADD213PD constant39<>+0(SB), Y2, Y3
+	VFMADD213PD constant40<>+0(SB), Y2, Y3
+	VMULPD      Y0, Y3, Y3
+	VFMADD231PD constant41<>+0(SB), Y1, Y3
+	VMOVUPD     Y3, (AX)(DX*8)
+	VMOVUPD     32(AX)(DX*8), Y0
+	VMOVUPD     constant25<>+0(SB), Y3
+	VPADDQ      constant26<>+0(SB), Y0, Y0
+	VPSRLQ      $0x34, Y0, Y1
+	VORPD       constant27<>+0(SB), Y1, Y1
+	VSUBPD      constant28<>+0(SB), Y1, Y1
+	VANDPD      constant29<>+0(SB), Y0, Y0
+	VPADDQ      constant30<>+0(SB), Y0, Y0
+	VADDPD      constant19<>+0(SB), Y0, Y2
+	VSUBPD      constant19<>+0(SB), Y0, Y0
+	VDIVPD      Y2, Y0, Y0
+	VMULPD      Y0, Y0, Y2
+	VFMADD213PD constant31<>+0(SB), Y2, Y3
+	VFMADD213PD constant32<>+0(SB), Y2, Y3
+	VFMADD213PD constant33<>+0(SB), Y2, Y3
+	VFMADD213PD constant34<>+0(SB), Y2, Y3
+	VFMADD213PD constant35<>+0(SB), Y2, Y3
+	VFMADD213PD constant36<>+0(SB), Y2, Y3
+	VFMADD213PD constant37<>+0(SB), Y2, Y3
+	VFMADD213PD constant38<>+0(SB), Y2, Y3
+	VFMADD213PD constant39<>+0(SB), Y2, Y3
+	VFMADD213PD constant40<>+0(SB), Y2, Y3
+	VMULPD      Y0, Y3, Y3
+	VFMADD231PD constant41<>+0(SB), Y1, Y3
+	VMOVUPD     Y3, 32(AX)(DX*8)
+	MOVQ        BX, DX
+	JMP         narrow
+
+narrowDone:
+	VZEROUPPER
+	RET
+
+DATA constant25<>+0(SB)/8, $0x3fb8618618618618
+DATA constant25<>+8(SB)/8, $0x3fb8618618618618
+DATA constant25<>+16(SB)/8, $0x3fb8618618618618
+DATA constant25<>+24(SB)/8, $0x3fb8618618618618
+DATA constant25<>+32(SB)/8, $0x3fb8618618618618
+DATA constant25<>+40(SB)/8, $0x3fb8618618618618
+DATA constant25<>+48(SB)/8, $0x3fb8618618618618
+DATA constant25<>+56(SB)/8, $0x3fb8618618618618
+GLOBL constant25<>(SB), RODATA|NOPTR, $64
+
+DATA constant26<>+0(SB)/8, $0x00095f619980c433
+DATA constant26<>+8(SB)/8, $0x00095f619980c433
+DATA constant26<>+16(SB)/8, $0x00095f619980c433
+DATA constant26<>+24(SB)/8, $0x00095f619980c433
+DATA constant26<>+32(SB)/8, $0x00095f619980c433
+DATA constant26<>+40(SB)/8, $0x00095f619980c433
+DATA constant26<>+48(SB)/8, $0x00095f619980c433
+DATA constant26<>+56(SB)/8, $0x00095f619980c433
+GLOBL constant26<>(SB), RODATA|NOPTR, $64
+
+DATA constant27<>+0(SB)/8, $0x4330000000000000
+DATA constant27<>+8(SB)/8, $0x4330000000000000
+DATA constant27<>+16(SB)/8, $0x4330000000000000
+DATA constant27<>+24(SB)/8, $0x4330000000000000
+DATA constant27<>+32(SB)/8, $0x4330000000000000
+DATA constant27<>+40(SB)/8, $0x4330000000000000
+DATA constant27<>+48(SB)/8, $0x4330000000000000
+DATA constant27<>+56(SB)/8, $0x4330000000000000
+GLOBL constant27<>(SB), RODATA|NOPTR, $64
+
+DATA constant28<>+0(SB)/8, $0x43300000000003ff
+DATA constant28<>+8(SB)/8, $0x43300000000003ff
+DATA constant28<>+16(SB)/8, $0x43300000000003ff
+DATA constant28<>+24(SB)/8, $0x43300000000003ff
+DATA constant28<>+32(SB)/8, $0x43300000000003ff
+DATA constant28<>+40(SB)/8, $0x43300000000003ff
+DATA constant28<>+48(SB)/8, $0x43300000000003ff
+DATA constant28<>+56(SB)/8, $0x43300000000003ff
+GLOBL constant28<>(SB), RODATA|NOPTR, $64
+
+DATA constant29<>+0(SB)/8, $0x000fffffffffffff
+DATA constant29<>+8(SB)/8, $0x000fffffffffffff
+DATA constant29<>+16(SB)/8, $0x000fffffffffffff
+DATA constant29<>+24(SB)/8, $0x000fffffffffffff
+DATA constant29<>+32(SB)/8, $0x000fffffffffffff
+DATA constant29<>+40(SB)/8, $0x000fffffffffffff
+DATA constant29<>+48(SB)/8, $0x000fffffffffffff
+DATA constant29<>+56(SB)/8, $0x000fffffffffffff
+GLOBL constant29<>(SB), RODATA|NOPTR, $64
+
+DATA constant30<>+0(SB)/8, $0x3fe6a09e667f3bcd
+DATA constant30<>+8(SB)/8, $0x3fe6a09e667f3bcd
+DATA constant30<>+16(SB)/8, $0x3fe6a09e667f3bcd
+DATA constant30<>+24(SB)/8, $0x3fe6a09e667f3bcd
+DATA constant30<>+32(SB)/8, $0x3fe6a09e667f3bcd
+DATA constant30<>+40(SB)/8, $0x3fe6a09e667f3bcd
+DATA constant30<>+48(SB)/8, $0x3fe6a09e667f3bcd
+DATA constant30<>+56(SB)/8, $0x3fe6a09e667f3bcd
+GLOBL constant30<>(SB), RODATA|NOPTR, $64
+
+DATA constant31<>+0(SB)/8, $0x3fbaf286bca1af28
+DATA constant31<>+8(SB)/8, $0x3fbaf286bca1af28
+DATA constant31<>+16(SB)/8, $0x3fbaf286bca1af28
+DATA constant31<>+24(SB)/8, $0x3fbaf286bca1af28
+DATA constant31<>+32(SB)/8, $0x3fbaf286bca1af28
+DATA constant31<>+40(SB)/8, $0x3fbaf286bca1af28
+DATA constant31<>+48(SB)/8, $0x3fbaf286bca1af28
+DATA constant31<>+56(SB)/8, $0x3fbaf286bca1af28
+GLOBL constant31<>(SB), RODATA|NOPTR, $64
+
+DATA constant32<>+0(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA constant32<>+8(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA constant32<>+16(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA constant32<>+24(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA constant32<>+32(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA constant32<>+40(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA constant32<>+48(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA constant32<>+56(SB)/8, $0x3fbe1e1e1e1e1e1e
+GLOBL constant32<>(SB), RODATA|NOPTR, $64
+
+DATA constant33<>+0(SB)/8, $0x3fc1111111111111
+DATA constant33<>+8(SB)/8, $0x3fc1111111111111
+DATA constant33<>+16(SB)/8, $0x3fc1111111111111
+DATA constant33<>+24(SB)/8, $0x3fc1111111111111
+DATA constant33<>+32(SB)/8, $0x3fc1111111111111
+DATA constant33<>+40(SB)/8, $0x3fc1111111111111
+DATA constant33<>+48(SB)/8, $0x3fc1111111111111
+DATA constant33<>+56(SB)/8, $0x3fc1111111111111
+GLOBL constant33<>(SB), RODATA|NOPTR, $64
+
+DATA constant34<>+0(SB)/8, $0x3fc3b13b13b13b14
+DATA constant34<>+8(SB)/8, $0x3fc3b13b13b13b14
+DATA constant34<>+16(SB)/8, $0x3fc3b13b13b13b14
+DATA constant34<>+24(SB)/8, $0x3fc3b13b13b13b14
+DATA constant34<>+32(SB)/8, $0x3fc3b13b13b13b14
+DATA constant34<>+40(SB)/8, $0x3fc3b13b13b13b14
+DATA constant34<>+48(SB)/8, $0x3fc3b13b13b13b14
+DATA constant34<>+56(SB)/8, $0x3fc3b13b13b13b14
+GLOBL constant34<>(SB), RODATA|NOPTR, $64
+
+DATA constant35<>+0(SB)/8, $0x3fc745d1745d1746
+DATA constant35<>+8(SB)/8, $0x3fc745d1745d1746
+DATA constant35<>+16(SB)/8, $0x3fc745d1745d1746
+DATA constant35<>+24(SB)/8, $0x3fc745d1745d1746
+DATA constant35<>+32(SB)/8, $0x3fc745d1745d1746
+DATA constant35<>+40(SB)/8, $0x3fc745d1745d1746
+DATA constant35<>+48(SB)/8, $0x3fc745d1745d1746
+DATA constant35<>+56(SB)/8, $0x3fc745d1745d1746
+GLOBL constant35<>(SB), RODATA|NOPTR, $64
+
+DATA constant36<>+0(SB)/8, $0x3fcc71c71c71c71c
+DATA constant36<>+8(SB)/8, $0x3fcc71c71c71c71c
+DATA constant36<>+16(SB)/8, $0x3fcc71c71c71c71c
+DATA constant36<>+24(SB)/8, $0x3fcc71c71c71c71c
+DATA constant36<>+32(SB)/8, $0x3fcc71c71c71c71c
+DATA constant36<>+40(SB)/8, $0x3fcc71c71c71c71c
+DATA constant36<>+48(SB)/8, $0x3fcc71c71c71c71c
+DATA constant36<>+56(SB)/8, $0x3fcc71c71c71c71c
+GLOBL constant36<>(SB), RODATA|NOPTR, $64
+
+DATA constant37<>+0(SB)/8, $0x3fd2492492492492
+DATA constant37<>+8(SB)/8, $0x3fd2492492492492
+DATA constant37<>+16(SB)/8, $0x3fd2492492492492
+DATA constant37<>+24(SB)/8, $0x3fd2492492492492
+DATA constant37<>+32(SB)/8, $0x3fd2492492492492
+DATA constant37<>+40(SB)/8, $0x3fd2492492492492
+DATA constant37<>+48(SB)/8, $0x3fd2492492492492
+DATA constant37<>+56(SB)/8, $0x3fd2492492492492
+GLOBL constant37<>(SB), RODATA|NOPTR, $64
+
+DATA constant38<>+0(SB)/8, $0x3fd999999999999a
+DATA constant38<>+8(SB)/8, $0x3fd999999999999a
+DATA constant38<>+16(SB)/8, $0x3fd999999999999a
+DATA constant38<>+24(SB)/8, $0x3fd999999999999a
+DATA constant38<>+32(SB)/8, $0x3fd999999999999a
+DATA constant38<>+40(SB)/8, $0x3fd999999999999a
+DATA constant38<>+48(SB)/8, $0x3fd999999999999a
+DATA constant38<>+56(SB)/8, $0x3fd999999999999a
+GLOBL constant38<>(SB), RODATA|NOPTR, $64
+
+DATA constant39<>+0(SB)/8, $0x3fe5555555555555
+DATA constant39<>+8(SB)/8, $0x3fe5555555555555
+DATA constant39<>+16(SB)/8, $0x3fe5555555555555
+DATA constant39<>+24(SB)/8, $0x3fe5555555555555
+DATA constant39<>+32(SB)/8, $0x3fe5555555555555
+DATA constant39<>+40(SB)/8, $0x3fe5555555555555
+DATA constant39<>+48(SB)/8, $0x3fe5555555555555
+DATA constant39<>+56(SB)/8, $0x3fe5555555555555
+GLOBL constant39<>(SB), RODATA|NOPTR, $64
+
+DATA constant40<>+0(SB)/8, $0x4000000000000000
+DATA constant40<>+8(SB)/8, $0x4000000000000000
+DATA constant40<>+16(SB)/8, $0x4000000000000000
+DATA constant40<>+24(SB)/8, $0x4000000000000000
+DATA constant40<>+32(SB)/8, $0x4000000000000000
+DATA constant40<>+40(SB)/8, $0x4000000000000000
+DATA constant40<>+48(SB)/8, $0x4000000000000000
+DATA constant40<>+56(SB)/8, $0x4000000000000000
+GLOBL constant40<>(SB), RODATA|NOPTR, $64
+
+DATA constant41<>+0(SB)/8, $0x3fe62e42fefa39ef
+DATA constant41<>+8(SB)/8, $0x3fe62e42fefa39ef
+DATA constant41<>+16(SB)/8, $0x3fe62e42fefa39ef
+DATA constant41<>+24(SB)/8, $0x3fe62e42fefa39ef
+DATA constant41<>+32(SB)/8, $0x3fe62e42fefa39ef
+DATA constant41<>+40(SB)/8, $0x3fe62e42fefa39ef
+DATA constant41<>+48(SB)/8, $0x3fe62e42fefa39ef
+DATA constant41<>+56(SB)/8, $0x3fe62e42fefa39ef
+GLOBL constant41<>(SB), RODATA|NOPTR, $64
+
 // func sqrtAVX2(values []float64)
 // Requires: AVX
 TEXT ·sqrtAVX2(SB), NOSPLIT, $0-24
@@ -1661,24 +2007,24 @@ wide:
 	VADDPD      Y0, Y2, Y2
 	VADDPD      Y2, Y2, Y2
 	VDIVPD      Y2, Y1, Y1
-	VMOVUPD     constant25<>+0(SB), Y2
-	VFMADD213PD constant26<>+0(SB), Y1, Y2
-	VFMADD213PD constant27<>+0(SB), Y1, Y2
-	VFMADD213PD constant28<>+0(SB), Y1, Y2
-	VFMADD213PD constant29<>+0(SB), Y1, Y2
-	VFMADD213PD constant30<>+0(SB), Y1, Y2
-	VFMADD213PD constant31<>+0(SB), Y1, Y2
-	VFMADD213PD constant32<>+0(SB), Y1, Y2
-	VFMADD213PD constant33<>+0(SB), Y1, Y2
-	VFMADD213PD constant34<>+0(SB), Y1, Y2
-	VFMADD213PD constant35<>+0(SB), Y1, Y2
-	VFMADD213PD constant36<>+0(SB), Y1, Y2
-	VFMADD213PD constant37<>+0(SB), Y1, Y2
-	VFMADD213PD constant38<>+0(SB), Y1, Y2
-	VFMADD213PD constant39<>+0(SB), Y1, Y2
-	VFMADD213PD constant40<>+0(SB), Y1, Y2
-	VFMADD213PD constant41<>+0(SB), Y1, Y2
-	VFMADD213PD constant42<>+0(SB), Y1, Y2
+	VMOVUPD     constant42<>+0(SB), Y2
+	VFMADD213PD constant43<>+0(SB), Y1, Y2
+	VFMADD213PD constant44<>+0(SB), Y1, Y2
+	VFMADD213PD constant45<>+0(SB), Y1, Y2
+	VFMADD213PD constant46<>+0(SB), Y1, Y2
+	VFMADD213PD constant47<>+0(SB), Y1, Y2
+	VFMADD213PD constant48<>+0(SB), Y1, Y2
+	VFMADD213PD constant49<>+0(SB), Y1, Y2
+	VFMADD213PD constant50<>+0(SB), Y1, Y2
+	VFMADD213PD constant51<>+0(SB), Y1, Y2
+	VFMADD213PD constant52<>+0(SB), Y1, Y2
+	VFMADD213PD constant53<>+0(SB), Y1, Y2
+	VFMADD213PD constant54<>+0(SB), Y1, Y2
+	VFMADD213PD constant55<>+0(SB), Y1, Y2
+	VFMADD213PD constant56<>+0(SB), Y1, Y2
+	VFMADD213PD constant57<>+0(SB), Y1, Y2
+	VFMADD213PD constant58<>+0(SB), Y1, Y2
+	VFMADD213PD constant59<>+0(SB), Y1, Y2
 	VSQRTPD     Y1, Y1
 	VMULPD      Y1, Y2, Y2
 	VMOVUPD     Y2, (AX)(DX*8)
@@ -1693,24 +2039,24 @@ wide:
 	VADDPD      Y0, Y2, Y2
 	VADDPD      Y2, Y2, Y2
 	VDIVPD      Y2, Y1, Y1
-	VMOVUPD     constant25<>+0(SB), Y2
-	VFMADD213PD constant26<>+0(SB), Y1, Y2
-	VFMADD213PD constant27<>+0(SB), Y1, Y2
-	VFMADD213PD constant28<>+0(SB), Y1, Y2
-	VFMADD213PD constant29<>+0(SB), Y1, Y2
-	VFMADD213PD constant30<>+0(SB), Y1, Y2
-	VFMADD213PD constant31<>+0(SB), Y1, Y2
-	VFMADD213PD constant32<>+0(SB), Y1, Y2
-	VFMADD213PD constant33<>+0(SB), Y1, Y2
-	VFMADD213PD constant34<>+0(SB), Y1, Y2
-	VFMADD213PD constant35<>+0(SB), Y1, Y2
-	VFMADD213PD constant36<>+0(SB), Y1, Y2
-	VFMADD213PD constant37<>+0(SB), Y1, Y2
-	VFMADD213PD constant38<>+0(SB), Y1, Y2
-	VFMADD213PD constant39<>+0(SB), Y1, Y2
-	VFMADD213PD constant40<>+0(SB), Y1, Y2
-	VFMADD213PD constant41<>+0(SB), Y1, Y2
-	VFMADD213PD constant42<>+0(SB), Y1, Y2
+	VMOVUPD     constant42<>+0(SB), Y2
+	VFMADD213PD constant43<>+0(SB), Y1, Y2
+	VFMADD213PD constant44<>+0(SB), Y1, Y2
+	VFMADD213PD constant45<>+0(SB), Y1, Y2
+	VFMADD213PD constant46<>+0(SB), Y1, Y2
+	VFMADD213PD constant47<>+0(SB), Y1, Y2
+	VFMADD213PD constant48<>+0(SB), Y1, Y2
+	VFMADD213PD constant49<>+0(SB), Y1, Y2
+	VFMADD213PD constant50<>+0(SB), Y1, Y2
+	VFMADD213PD constant51<>+0(SB), Y1, Y2
+	VFMADD213PD constant52<>+0(SB), Y1, Y2
+	VFMADD213PD constant53<>+0(SB), Y1, Y2
+	VFMADD213PD constant54<>+0(SB), Y1, Y2
+	VFMADD213PD constant55<>+0(SB), Y1, Y2
+	VFMADD213PD constant56<>+0(SB), Y1, Y2
+	VFMADD213PD constant57<>+0(SB), Y1, Y2
+	VFMADD213PD constant58<>+0(SB), Y1, Y2
+	VFMADD213PD constant59<>+0(SB), Y1, Y2
 	VSQRTPD     Y1, Y1
 	VMULPD      Y1, Y2, Y2
 	VMOVUPD     Y2, 32(AX)(DX*8)
@@ -1725,24 +2071,24 @@ wide:
 	VADDPD      Y0, Y2, Y2
 	VADDPD      Y2, Y2, Y2
 	VDIVPD      Y2, Y1, Y1
-	VMOVUPD     constant25<>+0(SB), Y2
-	VFMADD213PD constant26<>+0(SB), Y1, Y2
-	VFMADD213PD constant27<>+0(SB), Y1, Y2
-	VFMADD213PD constant28<>+0(SB), Y1, Y2
-	VFMADD213PD constant29<>+0(SB), Y1, Y2
-	VFMADD213PD constant30<>+0(SB), Y1, Y2
-	VFMADD213PD constant31<>+0(SB), Y1, Y2
-	VFMADD213PD constant32<>+0(SB), Y1, Y2
-	VFMADD213PD constant33<>+0(SB), Y1, Y2
-	VFMADD213PD constant34<>+0(SB), Y1, Y2
-	VFMADD213PD constant35<>+0(SB), Y1, Y2
-	VFMADD213PD constant36<>+0(SB), Y1, Y2
-	VFMADD213PD constant37<>+0(SB), Y1, Y2
-	VFMADD213PD constant38<>+0(SB), Y1, Y2
-	VFMADD213PD constant39<>+0(SB), Y1, Y2
-	VFMADD213PD constant40<>+0(SB), Y1, Y2
-	VFMADD213PD constant41<>+0(SB), Y1, Y2
-	VFMADD213PD constant42<>+0(SB), Y1, Y2
+	VMOVUPD     constant42<>+0(SB), Y2
+	VFMADD213PD constant43<>+0(SB), Y1, Y2
+	VFMADD213PD constant44<>+0(SB), Y1, Y2
+	VFMADD213PD constant45<>+0(SB), Y1, Y2
+	VFMADD213PD constant46<>+0(SB), Y1, Y2
+	VFMADD213PD constant47<>+0(SB), Y1, Y2
+	VFMADD213PD constant48<>+0(SB), Y1, Y2
+	VFMADD213PD constant49<>+0(SB), Y1, Y2
+	VFMADD213PD constant50<>+0(SB), Y1, Y2
+	VFMADD213PD constant51<>+0(SB), Y1, Y2
+	VFMADD213PD constant52<>+0(SB), Y1, Y2
+	VFMADD213PD constant53<>+0(SB), Y1, Y2
+	VFMADD213PD constant54<>+0(SB), Y1, Y2
+	VFMADD213PD constant55<>+0(SB), Y1, Y2
+	VFMADD213PD constant56<>+0(SB), Y1, Y2
+	VFMADD213PD constant57<>+0(SB), Y1, Y2
+	VFMADD213PD constant58<>+0(SB), Y1, Y2
+	VFMADD213PD constant59<>+0(SB), Y1, Y2
 	VSQRTPD     Y1, Y1
 	VMULPD      Y1, Y2, Y2
 	VMOVUPD     Y2, 64(AX)(DX*8)
@@ -1757,24 +2103,24 @@ wide:
 	VADDPD      Y0, Y2, Y2
 	VADDPD      Y2, Y2, Y2
 	VDIVPD      Y2, Y1, Y1
-	VMOVUPD     constant25<>+0(SB), Y2
-	VFMADD213PD constant26<>+0(SB), Y1, Y2
-	VFMADD213PD constant27<>+0(SB), Y1, Y2
-	VFMADD213PD constant28<>+0(SB), Y1, Y2
-	VFMADD213PD constant29<>+0(SB), Y1, Y2
-	VFMADD213PD constant30<>+0(SB), Y1, Y2
-	VFMADD213PD constant31<>+0(SB), Y1, Y2
-	VFMADD213PD constant32<>+0(SB), Y1, Y2
-	VFMADD213PD constant33<>+0(SB), Y1, Y2
-	VFMADD213PD constant34<>+0(SB), Y1, Y2
-	VFMADD213PD constant35<>+0(SB), Y1, Y2
-	VFMADD213PD constant36<>+0(SB), Y1, Y2
-	VFMADD213PD constant37<>+0(SB), Y1, Y2
-	VFMADD213PD constant38<>+0(SB), Y1, Y2
-	VFMADD213PD constant39<>+0(SB), Y1, Y2
-	VFMADD213PD constant40<>+0(SB), Y1, Y2
-	VFMADD213PD constant41<>+0(SB), Y1, Y2
-	VFMADD213PD constant42<>+0(SB), Y1, Y2
+	VMOVUPD     constant42<>+0(SB), Y2
+	VFMADD213PD constant43<>+0(SB), Y1, Y2
+	VFMADD213PD constant44<>+0(SB), Y1, Y2
+	VFMADD213PD constant45<>+0(SB), Y1, Y2
+	VFMADD213PD constant46<>+0(SB), Y1, Y2
+	VFMADD213PD constant47<>+0(SB), Y1, Y2
+	VFMADD213PD constant48<>+0(SB), Y1, Y2
+	VFMADD213PD constant49<>+0(SB), Y1, Y2
+	VFMADD213PD constant50<>+0(SB), Y1, Y2
+	VFMADD213PD constant51<>+0(SB), Y1, Y2
+	VFMADD213PD constant52<>+0(SB), Y1, Y2
+	VFMADD213PD constant53<>+0(SB), Y1, Y2
+	VFMADD213PD constant54<>+0(SB), Y1, Y2
+	VFMADD213PD constant55<>+0(SB), Y1, Y2
+	VFMADD213PD constant56<>+0(SB), Y1, Y2
+	VFMADD213PD constant57<>+0(SB), Y1, Y2
+	VFMADD213PD constant58<>+0(SB), Y1, Y2
+	VFMADD213PD constant59<>+0(SB), Y1, Y2
 	VSQRTPD     Y1, Y1
 	VMULPD      Y1, Y2, Y2
 	VMOVUPD     Y2, 96(AX)(DX*8)
@@ -1797,24 +2143,24 @@ narrow:
 	VADDPD      Y0, Y2, Y2
 	VADDPD      Y2, Y2, Y2
 	VDIVPD      Y2, Y1, Y1
-	VMOVUPD     constant25<>+0(SB), Y2
-	VFMADD213PD constant26<>+0(SB), Y1, Y2
-	VFMADD213PD constant27<>+0(SB), Y1, Y2
-	VFMADD213PD constant28<>+0(SB), Y1, Y2
-	VFMADD213PD constant29<>+0(SB), Y1, Y2
-	VFMADD213PD constant30<>+0(SB), Y1, Y2
-	VFMADD213PD constant31<>+0(SB), Y1, Y2
-	VFMADD213PD constant32<>+0(SB), Y1, Y2
-	VFMADD213PD constant33<>+0(SB), Y1, Y2
-	VFMADD213PD constant34<>+0(SB), Y1, Y2
-	VFMADD213PD constant35<>+0(SB), Y1, Y2
-	VFMADD213PD constant36<>+0(SB), Y1, Y2
-	VFMADD213PD constant37<>+0(SB), Y1, Y2
-	VFMADD213PD constant38<>+0(SB), Y1, Y2
-	VFMADD213PD constant39<>+0(SB), Y1, Y2
-	VFMADD213PD constant40<>+0(SB), Y1, Y2
-	VFMADD213PD constant41<>+0(SB), Y1, Y2
-	VFMADD213PD constant42<>+0(SB), Y1, Y2
+	VMOVUPD     constant42<>+0(SB), Y2
+	VFMADD213PD constant43<>+0(SB), Y1, Y2
+	VFMADD213PD constant44<>+0(SB), Y1, Y2
+	VFMADD213PD constant45<>+0(SB), Y1, Y2
+	VFMADD213PD constant46<>+0(SB), Y1, Y2
+	VFMADD213PD constant47<>+0(SB), Y1, Y2
+	VFMADD213PD constant48<>+0(SB), Y1, Y2
+	VFMADD213PD constant49<>+0(SB), Y1, Y2
+	VFMADD213PD constant50<>+0(SB), Y1, Y2
+	VFMADD213PD constant51<>+0(SB), Y1, Y2
+	VFMADD213PD constant52<>+0(SB), Y1, Y2
+	VFMADD213PD constant53<>+0(SB), Y1, Y2
+	VFMADD213PD constant54<>+0(SB), Y1, Y2
+	VFMADD213PD constant55<>+0(SB), Y1, Y2
+	VFMADD213PD constant56<>+0(SB), Y1, Y2
+	VFMADD213PD constant57<>+0(SB), Y1, Y2
+	VFMADD213PD constant58<>+0(SB), Y1, Y2
+	VFMADD213PD constant59<>+0(SB), Y1, Y2
 	VSQRTPD     Y1, Y1
 	VMULPD      Y1, Y2, Y2
 	VMOVUPD     Y2, (AX)(DX*8)
@@ -1829,24 +2175,24 @@ narrow:
 	VADDPD      Y0, Y2, Y2
 	VADDPD      Y2, Y2, Y2
 	VDIVPD      Y2, Y1, Y1
-	VMOVUPD     constant25<>+0(SB), Y2
-	VFMADD213PD constant26<>+0(SB), Y1, Y2
-	VFMADD213PD constant27<>+0(SB), Y1, Y2
-	VFMADD213PD constant28<>+0(SB), Y1, Y2
-	VFMADD213PD constant29<>+0(SB), Y1, Y2
-	VFMADD213PD constant30<>+0(SB), Y1, Y2
-	VFMADD213PD constant31<>+0(SB), Y1, Y2
-	VFMADD213PD constant32<>+0(SB), Y1, Y2
-	VFMADD213PD constant33<>+0(SB), Y1, Y2
-	VFMADD213PD constant34<>+0(SB), Y1, Y2
-	VFMADD213PD constant35<>+0(SB), Y1, Y2
-	VFMADD213PD constant36<>+0(SB), Y1, Y2
-	VFMADD213PD constant37<>+0(SB), Y1, Y2
-	VFMADD213PD constant38<>+0(SB), Y1, Y2
-	VFMADD213PD constant39<>+0(SB), Y1, Y2
-	VFMADD213PD constant40<>+0(SB), Y1, Y2
-	VFMADD213PD constant41<>+0(SB), Y1, Y2
-	VFMADD213PD constant42<>+0(SB), Y1, Y2
+	VMOVUPD     constant42<>+0(SB), Y2
+	VFMADD213PD constant43<>+0(SB), Y1, Y2
+	VFMADD213PD constant44<>+0(SB), Y1, Y2
+	VFMADD213PD constant45<>+0(SB), Y1, Y2
+	VFMADD213PD constant46<>+0(SB), Y1, Y2
+	VFMADD213PD constant47<>+0(SB), Y1, Y2
+	VFMADD213PD constant48<>+0(SB), Y1, Y2
+	VFMADD213PD constant49<>+0(SB), Y1, Y2
+	VFMADD213PD constant50<>+0(SB), Y1, Y2
+	VFMADD213PD constant51<>+0(SB), Y1, Y2
+	VFMADD213PD constant52<>+0(SB), Y1, Y2
+	VFMADD213PD constant53<>+0(SB), Y1, Y2
+	VFMADD213PD constant54<>+0(SB), Y1, Y2
+	VFMADD213PD constant55<>+0(SB), Y1, Y2
+	VFMADD213PD constant56<>+0(SB), Y1, Y2
+	VFMADD213PD constant57<>+0(SB), Y1, Y2
+	VFMADD213PD constant58<>+0(SB), Y1, Y2
+	VFMADD213PD constant59<>+0(SB), Y1, Y2
 	VSQRTPD     Y1, Y1
 	VMULPD      Y1, Y2, Y2
 	VMOVUPD     Y2, 32(AX)(DX*8)
@@ -1857,185 +2203,185 @@ narrowDone:
 	VZEROUPPER
 	RET
 
-DATA constant25<>+0(SB)/8, $0x3f9fcaf8fb6db6db
-DATA constant25<>+8(SB)/8, $0x3f9fcaf8fb6db6db
-DATA constant25<>+16(SB)/8, $0x3f9fcaf8fb6db6db
-DATA constant25<>+24(SB)/8, $0x3f9fcaf8fb6db6db
-DATA constant25<>+32(SB)/8, $0x3f9fcaf8fb6db6db
-DATA constant25<>+40(SB)/8, $0x3f9fcaf8fb6db6db
-DATA constant25<>+48(SB)/8, $0x3f9fcaf8fb6db6db
-DATA constant25<>+56(SB)/8, $0x3f9fcaf8fb6db6db
-GLOBL constant25<>(SB), RODATA|NOPTR, $64
-
-DATA constant26<>+0(SB)/8, $0x3fa15ee9d45d1746
-DATA constant26<>+8(SB)/8, $0x3fa15ee9d45d1746
-DATA constant26<>+16(SB)/8, $0x3fa15ee9d45d1746
-DATA constant26<>+24(SB)/8, $0x3fa15ee9d45d1746
-DATA constant26<>+32(SB)/8, $0x3fa15ee9d45d1746
-DATA constant26<>+40(SB)/8, $0x3fa15ee9d45d1746
-DATA constant26<>+48(SB)/8, $0x3fa15ee9d45d1746
-DATA constant26<>+56(SB)/8, $0x3fa15ee9d45d1746
-GLOBL constant26<>(SB), RODATA|NOPTR, $64
-
-DATA constant27<>+0(SB)/8, $0x3fa31683bdef7bdf
-DATA constant27<>+8(SB)/8, $0x3fa31683bdef7bdf
-DATA constant27<>+16(SB)/8, $0x3fa31683bdef7bdf
-DATA constant27<>+24(SB)/8, $0x3fa31683bdef7bdf
-DATA constant27<>+32(SB)/8, $0x3fa31683bdef7bdf
-DATA constant27<>+40(SB)/8, $0x3fa31683bdef7bdf
-DATA constant27<>+48(SB)/8, $0x3fa31683bdef7bdf
-DATA constant27<>+56(SB)/8, $0x3fa31683bdef7bdf
-GLOBL constant27<>(SB), RODATA|NOPTR, $64
-
-DATA constant28<>+0(SB)/8, $0x3fa51ba308d3dcb1
-DATA constant28<>+8(SB)/8, $0x3fa51ba308d3dcb1
-DATA constant28<>+16(SB)/8, $0x3fa51ba308d3dcb1
-DATA constant28<>+24(SB)/8, $0x3fa51ba308d3dcb1
-DATA constant28<>+32(SB)/8, $0x3fa51ba308d3dcb1
-DATA constant28<>+40(SB)/8, $0x3fa51ba308d3dcb1
-DATA constant28<>+48(SB)/8, $0x3fa51ba308d3dcb1
-DATA constant28<>+56(SB)/8, $0x3fa51ba308d3dcb1
-GLOBL constant28<>(SB), RODATA|NOPTR, $64
-
-DATA constant29<>+0(SB)/8, $0x3fa782dda12f684c
-DATA constant29<>+8(SB)/8, $0x3fa782dda12f684c
-DATA constant29<>+16(SB)/8, $0x3fa782dda12f684c
-DATA constant29<>+24(SB)/8, $0x3fa782dda12f684c
-DATA constant29<>+32(SB)/8, $0x3fa782dda12f684c
-DATA constant29<>+40(SB)/8, $0x3fa782dda12f684c
-DATA constant29<>+48(SB)/8, $0x3fa782dda12f684c
-DATA constant29<>+56(SB)/8, $0x3fa782dda12f684c
-GLOBL constant29<>(SB), RODATA|NOPTR, $64
-
-DATA constant30<>+0(SB)/8, $0x3faa6863d70a3d71
-DATA constant30<>+8(SB)/8, $0x3faa6863d70a3d71
-DATA constant30<>+16(SB)/8, $0x3faa6863d70a3d71
-DATA constant30<>+24(SB)/8, $0x3faa6863d70a3d71
-DATA constant30<>+32(SB)/8, $0x3faa6863d70a3d71
-DATA constant30<>+40(SB)/8, $0x3faa6863d70a3d71
-DATA constant30<>+48(SB)/8, $0x3faa6863d70a3d71
-DATA constant30<>+56(SB)/8, $0x3faa6863d70a3d71
-GLOBL constant30<>(SB), RODATA|NOPTR, $64
-
-DATA constant31<>+0(SB)/8, $0x3fadf3bd37a6f4df
-DATA constant31<>+8(SB)/8, $0x3fadf3bd37a6f4df
-DATA constant31<>+16(SB)/8, $0x3fadf3bd37a6f4df
-DATA constant31<>+24(SB)/8, $0x3fadf3bd37a6f4df
-DATA constant31<>+32(SB)/8, $0x3fadf3bd37a6f4df
-DATA constant31<>+40(SB)/8, $0x3fadf3bd37a6f4df
-DATA constant31<>+48(SB)/8, $0x3fadf3bd37a6f4df
-DATA constant31<>+56(SB)/8, $0x3fadf3bd37a6f4df
-GLOBL constant31<>(SB), RODATA|NOPTR, $64
-
-DATA constant32<>+0(SB)/8, $0x3fb12ef3cf3cf3cf
-DATA constant32<>+8(SB)/8, $0x3fb12ef3cf3cf3cf
-DATA constant32<>+16(SB)/8, $0x3fb12ef3cf3cf3cf
-DATA constant32<>+24(SB)/8, $0x3fb12ef3cf3cf3cf
-DATA constant32<>+32(SB)/8, $0x3fb12ef3cf3cf3cf
-DATA constant32<>+40(SB)/8, $0x3fb12ef3cf3cf3cf
-DATA constant32<>+48(SB)/8, $0x3fb12ef3cf3cf3cf
-DATA constant32<>+56(SB)/8, $0x3fb12ef3cf3cf3cf
-GLOBL constant32<>(SB), RODATA|NOPTR, $64
-
-DATA constant33<>+0(SB)/8, $0x3fb3fde50d79435e
-DATA constant33<>+8(SB)/8, $0x3fb3fde50d79435e
-DATA constant33<>+16(SB)/8, $0x3fb3fde50d79435e
-DATA constant33<>+24(SB)/8, $0x3fb3fde50d79435e
-DATA constant33<>+32(SB)/8, $0x3fb3fde50d79435e
-DATA constant33<>+40(SB)/8, $0x3fb3fde50d79435e
-DATA constant33<>+48(SB)/8, $0x3fb3fde50d79435e
-DATA constant33<>+56(SB)/8, $0x3fb3fde50d79435e
-GLOBL constant33<>(SB), RODATA|NOPTR, $64
-
-DATA constant34<>+0(SB)/8, $0x3fb7a87878787878
-DATA constant34<>+8(SB)/8, $0x3fb7a87878787878
-DATA constant34<>+16(SB)/8, $0x3fb7a87878787878
-DATA constant34<>+24(SB)/8, $0x3fb7a87878787878
-DATA constant34<>+32(SB)/8, $0x3fb7a87878787878
-DATA constant34<>+40(SB)/8, $0x3fb7a87878787878
-DATA constant34<>+48(SB)/8, $0x3fb7a87878787878
-DATA constant34<>+56(SB)/8, $0x3fb7a87878787878
-GLOBL constant34<>(SB), RODATA|NOPTR, $64
-
-DATA constant35<>+0(SB)/8, $0x3fbc99999999999a
-DATA constant35<>+8(SB)/8, $0x3fbc99999999999a
-DATA constant35<>+16(SB)/8, $0x3fbc99999999999a
-DATA constant35<>+24(SB)/8, $0x3fbc99999999999a
-DATA constant35<>+32(SB)/8, $0x3fbc99999999999a
-DATA constant35<>+40(SB)/8, $0x3fbc99999999999a
-DATA constant35<>+48(SB)/8, $0x3fbc99999999999a
-DATA constant35<>+56(SB)/8, $0x3fbc99999999999a
-GLOBL constant35<>(SB), RODATA|NOPTR, $64
-
-DATA constant36<>+0(SB)/8, $0x3fc1c4ec4ec4ec4f
-DATA constant36<>+8(SB)/8, $0x3fc1c4ec4ec4ec4f
-DATA constant36<>+16(SB)/8, $0x3fc1c4ec4ec4ec4f
-DATA constant36<>+24(SB)/8, $0x3fc1c4ec4ec4ec4f
-DATA constant36<>+32(SB)/8, $0x3fc1c4ec4ec4ec4f
-DATA constant36<>+40(SB)/8, $0x3fc1c4ec4ec4ec4f
-DATA constant36<>+48(SB)/8, $0x3fc1c4ec4ec4ec4f
-DATA constant36<>+56(SB)/8, $0x3fc1c4ec4ec4ec4f
-GLOBL constant36<>(SB), RODATA|NOPTR, $64
-
-DATA constant37<>+0(SB)/8, $0x3fc6e8ba2e8ba2e9
-DATA constant37<>+8(SB)/8, $0x3fc6e8ba2e8ba2e9
-DATA constant37<>+16(SB)/8, $0x3fc6e8ba2e8ba2e9
-DATA constant37<>+24(SB)/8, $0x3fc6e8ba2e8ba2e9
-DATA constant37<>+32(SB)/8, $0x3fc6e8ba2e8ba2e9
-DATA constant37<>+40(SB)/8, $0x3fc6e8ba2e8ba2e9
-DATA constant37<>+48(SB)/8, $0x3fc6e8ba2e8ba2e9
-DATA constant37<>+56(SB)/8, $0x3fc6e8ba2e8ba2e9
-GLOBL constant37<>(SB), RODATA|NOPTR, $64
-
-DATA constant38<>+0(SB)/8, $0x3fcf1c71c71c71c7
-DATA constant38<>+8(SB)/8, $0x3fcf1c71c71c71c7
-DATA constant38<>+16(SB)/8, $0x3fcf1c71c71c71c7
-DATA constant38<>+24(SB)/8, $0x3fcf1c71c71c71c7
-DATA constant38<>+32(SB)/8, $0x3fcf1c71c71c71c7
-DATA constant38<>+40(SB)/8, $0x3fcf1c71c71c71c7
-DATA constant38<>+48(SB)/8, $0x3fcf1c71c71c71c7
-DATA constant38<>+56(SB)/8, $0x3fcf1c71c71c71c7
-GLOBL constant38<>(SB), RODATA|NOPTR, $64
-
-DATA constant39<>+0(SB)/8, $0x3fd6db6db6db6db7
-DATA constant39<>+8(SB)/8, $0x3fd6db6db6db6db7
-DATA constant39<>+16(SB)/8, $0x3fd6db6db6db6db7
-DATA constant39<>+24(SB)/8, $0x3fd6db6db6db6db7
-DATA constant39<>+32(SB)/8, $0x3fd6db6db6db6db7
-DATA constant39<>+40(SB)/8, $0x3fd6db6db6db6db7
-DATA constant39<>+48(SB)/8, $0x3fd6db6db6db6db7
-DATA constant39<>+56(SB)/8, $0x3fd6db6db6db6db7
-GLOBL constant39<>(SB), RODATA|NOPTR, $64
-
-DATA constant40<>+0(SB)/8, $0x3fe3333333333333
-DATA constant40<>+8(SB)/8, $0x3fe3333333333333
-DATA constant40<>+16(SB)/8, $0x3fe3333333333333
-DATA constant40<>+24(SB)/8, $0x3fe3333333333333
-DATA constant40<>+32(SB)/8, $0x3fe3333333333333
-DATA constant40<>+40(SB)/8, $0x3fe3333333333333
-DATA constant40<>+48(SB)/8, $0x3fe3333333333333
-DATA constant40<>+56(SB)/8, $0x3fe3333333333333
-GLOBL constant40<>(SB), RODATA|NOPTR, $64
-
-DATA constant41<>+0(SB)/8, $0x3ff5555555555555
-DATA constant41<>+8(SB)/8, $0x3ff5555555555555
-DATA constant41<>+16(SB)/8, $0x3ff5555555555555
-DATA constant41<>+24(SB)/8, $0x3ff5555555555555
-DATA constant41<>+32(SB)/8, $0x3ff5555555555555
-DATA constant41<>+40(SB)/8, $0x3ff5555555555555
-DATA constant41<>+48(SB)/8, $0x3ff5555555555555
-DATA constant41<>+56(SB)/8, $0x3ff5555555555555
-GLOBL constant41<>(SB), RODATA|NOPTR, $64
-
-DATA constant42<>+0(SB)/8, $0x4020000000000000
-DATA constant42<>+8(SB)/8, $0x4020000000000000
-DATA constant42<>+16(SB)/8, $0x4020000000000000
-DATA constant42<>+24(SB)/8, $0x4020000000000000
-DATA constant42<>+32(SB)/8, $0x4020000000000000
-DATA constant42<>+40(SB)/8, $0x4020000000000000
-DATA constant42<>+48(SB)/8, $0x4020000000000000
-DATA constant42<>+56(SB)/8, $0x4020000000000000
+DATA constant42<>+0(SB)/8, $0x3f9fcaf8fb6db6db
+DATA constant42<>+8(SB)/8, $0x3f9fcaf8fb6db6db
+DATA constant42<>+16(SB)/8, $0x3f9fcaf8fb6db6db
+DATA constant42<>+24(SB)/8, $0x3f9fcaf8fb6db6db
+DATA constant42<>+32(SB)/8, $0x3f9fcaf8fb6db6db
+DATA constant42<>+40(SB)/8, $0x3f9fcaf8fb6db6db
+DATA constant42<>+48(SB)/8, $0x3f9fcaf8fb6db6db
+DATA constant42<>+56(SB)/8, $0x3f9fcaf8fb6db6db
 GLOBL constant42<>(SB), RODATA|NOPTR, $64
+
+DATA constant43<>+0(SB)/8, $0x3fa15ee9d45d1746
+DATA constant43<>+8(SB)/8, $0x3fa15ee9d45d1746
+DATA constant43<>+16(SB)/8, $0x3fa15ee9d45d1746
+DATA constant43<>+24(SB)/8, $0x3fa15ee9d45d1746
+DATA constant43<>+32(SB)/8, $0x3fa15ee9d45d1746
+DATA constant43<>+40(SB)/8, $0x3fa15ee9d45d1746
+DATA constant43<>+48(SB)/8, $0x3fa15ee9d45d1746
+DATA constant43<>+56(SB)/8, $0x3fa15ee9d45d1746
+GLOBL constant43<>(SB), RODATA|NOPTR, $64
+
+DATA constant44<>+0(SB)/8, $0x3fa31683bdef7bdf
+DATA constant44<>+8(SB)/8, $0x3fa31683bdef7bdf
+DATA constant44<>+16(SB)/8, $0x3fa31683bdef7bdf
+DATA constant44<>+24(SB)/8, $0x3fa31683bdef7bdf
+DATA constant44<>+32(SB)/8, $0x3fa31683bdef7bdf
+DATA constant44<>+40(SB)/8, $0x3fa31683bdef7bdf
+DATA constant44<>+48(SB)/8, $0x3fa31683bdef7bdf
+DATA constant44<>+56(SB)/8, $0x3fa31683bdef7bdf
+GLOBL constant44<>(SB), RODATA|NOPTR, $64
+
+DATA constant45<>+0(SB)/8, $0x3fa51ba308d3dcb1
+DATA constant45<>+8(SB)/8, $0x3fa51ba308d3dcb1
+DATA constant45<>+16(SB)/8, $0x3fa51ba308d3dcb1
+DATA constant45<>+24(SB)/8, $0x3fa51ba308d3dcb1
+DATA constant45<>+32(SB)/8, $0x3fa51ba308d3dcb1
+DATA constant45<>+40(SB)/8, $0x3fa51ba308d3dcb1
+DATA constant45<>+48(SB)/8, $0x3fa51ba308d3dcb1
+DATA constant45<>+56(SB)/8, $0x3fa51ba308d3dcb1
+GLOBL constant45<>(SB), RODATA|NOPTR, $64
+
+DATA constant46<>+0(SB)/8, $0x3fa782dda12f684c
+DATA constant46<>+8(SB)/8, $0x3fa782dda12f684c
+DATA constant46<>+16(SB)/8, $0x3fa782dda12f684c
+DATA constant46<>+24(SB)/8, $0x3fa782dda12f684c
+DATA constant46<>+32(SB)/8, $0x3fa782dda12f684c
+DATA constant46<>+40(SB)/8, $0x3fa782dda12f684c
+DATA constant46<>+48(SB)/8, $0x3fa782dda12f684c
+DATA constant46<>+56(SB)/8, $0x3fa782dda12f684c
+GLOBL constant46<>(SB), RODATA|NOPTR, $64
+
+DATA constant47<>+0(SB)/8, $0x3faa6863d70a3d71
+DATA constant47<>+8(SB)/8, $0x3faa6863d70a3d71
+DATA constant47<>+16(SB)/8, $0x3faa6863d70a3d71
+DATA constant47<>+24(SB)/8, $0x3faa6863d70a3d71
+DATA constant47<>+32(SB)/8, $0x3faa6863d70a3d71
+DATA constant47<>+40(SB)/8, $0x3faa6863d70a3d71
+DATA constant47<>+48(SB)/8, $0x3faa6863d70a3d71
+DATA constant47<>+56(SB)/8, $0x3faa6863d70a3d71
+GLOBL constant47<>(SB), RODATA|NOPTR, $64
+
+DATA constant48<>+0(SB)/8, $0x3fadf3bd37a6f4df
+DATA constant48<>+8(SB)/8, $0x3fadf3bd37a6f4df
+DATA constant48<>+16(SB)/8, $0x3fadf3bd37a6f4df
+DATA constant48<>+24(SB)/8, $0x3fadf3bd37a6f4df
+DATA constant48<>+32(SB)/8, $0x3fadf3bd37a6f4df
+DATA constant48<>+40(SB)/8, $0x3fadf3bd37a6f4df
+DATA constant48<>+48(SB)/8, $0x3fadf3bd37a6f4df
+DATA constant48<>+56(SB)/8, $0x3fadf3bd37a6f4df
+GLOBL constant48<>(SB), RODATA|NOPTR, $64
+
+DATA constant49<>+0(SB)/8, $0x3fb12ef3cf3cf3cf
+DATA constant49<>+8(SB)/8, $0x3fb12ef3cf3cf3cf
+DATA constant49<>+16(SB)/8, $0x3fb12ef3cf3cf3cf
+DATA constant49<>+24(SB)/8, $0x3fb12ef3cf3cf3cf
+DATA constant49<>+32(SB)/8, $0x3fb12ef3cf3cf3cf
+DATA constant49<>+40(SB)/8, $0x3fb12ef3cf3cf3cf
+DATA constant49<>+48(SB)/8, $0x3fb12ef3cf3cf3cf
+DATA constant49<>+56(SB)/8, $0x3fb12ef3cf3cf3cf
+GLOBL constant49<>(SB), RODATA|NOPTR, $64
+
+DATA constant50<>+0(SB)/8, $0x3fb3fde50d79435e
+DATA constant50<>+8(SB)/8, $0x3fb3fde50d79435e
+DATA constant50<>+16(SB)/8, $0x3fb3fde50d79435e
+DATA constant50<>+24(SB)/8, $0x3fb3fde50d79435e
+DATA constant50<>+32(SB)/8, $0x3fb3fde50d79435e
+DATA constant50<>+40(SB)/8, $0x3fb3fde50d79435e
+DATA constant50<>+48(SB)/8, $0x3fb3fde50d79435e
+DATA constant50<>+56(SB)/8, $0x3fb3fde50d79435e
+GLOBL constant50<>(SB), RODATA|NOPTR, $64
+
+DATA constant51<>+0(SB)/8, $0x3fb7a87878787878
+DATA constant51<>+8(SB)/8, $0x3fb7a87878787878
+DATA constant51<>+16(SB)/8, $0x3fb7a87878787878
+DATA constant51<>+24(SB)/8, $0x3fb7a87878787878
+DATA constant51<>+32(SB)/8, $0x3fb7a87878787878
+DATA constant51<>+40(SB)/8, $0x3fb7a87878787878
+DATA constant51<>+48(SB)/8, $0x3fb7a87878787878
+DATA constant51<>+56(SB)/8, $0x3fb7a87878787878
+GLOBL constant51<>(SB), RODATA|NOPTR, $64
+
+DATA constant52<>+0(SB)/8, $0x3fbc99999999999a
+DATA constant52<>+8(SB)/8, $0x3fbc99999999999a
+DATA constant52<>+16(SB)/8, $0x3fbc99999999999a
+DATA constant52<>+24(SB)/8, $0x3fbc99999999999a
+DATA constant52<>+32(SB)/8, $0x3fbc99999999999a
+DATA constant52<>+40(SB)/8, $0x3fbc99999999999a
+DATA constant52<>+48(SB)/8, $0x3fbc99999999999a
+DATA constant52<>+56(SB)/8, $0x3fbc99999999999a
+GLOBL constant52<>(SB), RODATA|NOPTR, $64
+
+DATA constant53<>+0(SB)/8, $0x3fc1c4ec4ec4ec4f
+DATA constant53<>+8(SB)/8, $0x3fc1c4ec4ec4ec4f
+DATA constant53<>+16(SB)/8, $0x3fc1c4ec4ec4ec4f
+DATA constant53<>+24(SB)/8, $0x3fc1c4ec4ec4ec4f
+DATA constant53<>+32(SB)/8, $0x3fc1c4ec4ec4ec4f
+DATA constant53<>+40(SB)/8, $0x3fc1c4ec4ec4ec4f
+DATA constant53<>+48(SB)/8, $0x3fc1c4ec4ec4ec4f
+DATA constant53<>+56(SB)/8, $0x3fc1c4ec4ec4ec4f
+GLOBL constant53<>(SB), RODATA|NOPTR, $64
+
+DATA constant54<>+0(SB)/8, $0x3fc6e8ba2e8ba2e9
+DATA constant54<>+8(SB)/8, $0x3fc6e8ba2e8ba2e9
+DATA constant54<>+16(SB)/8, $0x3fc6e8ba2e8ba2e9
+DATA constant54<>+24(SB)/8, $0x3fc6e8ba2e8ba2e9
+DATA constant54<>+32(SB)/8, $0x3fc6e8ba2e8ba2e9
+DATA constant54<>+40(SB)/8, $0x3fc6e8ba2e8ba2e9
+DATA constant54<>+48(SB)/8, $0x3fc6e8ba2e8ba2e9
+DATA constant54<>+56(SB)/8, $0x3fc6e8ba2e8ba2e9
+GLOBL constant54<>(SB), RODATA|NOPTR, $64
+
+DATA constant55<>+0(SB)/8, $0x3fcf1c71c71c71c7
+DATA constant55<>+8(SB)/8, $0x3fcf1c71c71c71c7
+DATA constant55<>+16(SB)/8, $0x3fcf1c71c71c71c7
+DATA constant55<>+24(SB)/8, $0x3fcf1c71c71c71c7
+DATA constant55<>+32(SB)/8, $0x3fcf1c71c71c71c7
+DATA constant55<>+40(SB)/8, $0x3fcf1c71c71c71c7
+DATA constant55<>+48(SB)/8, $0x3fcf1c71c71c71c7
+DATA constant55<>+56(SB)/8, $0x3fcf1c71c71c71c7
+GLOBL constant55<>(SB), RODATA|NOPTR, $64
+
+DATA constant56<>+0(SB)/8, $0x3fd6db6db6db6db7
+DATA constant56<>+8(SB)/8, $0x3fd6db6db6db6db7
+DATA constant56<>+16(SB)/8, $0x3fd6db6db6db6db7
+DATA constant56<>+24(SB)/8, $0x3fd6db6db6db6db7
+DATA constant56<>+32(SB)/8, $0x3fd6db6db6db6db7
+DATA constant56<>+40(SB)/8, $0x3fd6db6db6db6db7
+DATA constant56<>+48(SB)/8, $0x3fd6db6db6db6db7
+DATA constant56<>+56(SB)/8, $0x3fd6db6db6db6db7
+GLOBL constant56<>(SB), RODATA|NOPTR, $64
+
+DATA constant57<>+0(SB)/8, $0x3fe3333333333333
+DATA constant57<>+8(SB)/8, $0x3fe3333333333333
+DATA constant57<>+16(SB)/8, $0x3fe3333333333333
+DATA constant57<>+24(SB)/8, $0x3fe3333333333333
+DATA constant57<>+32(SB)/8, $0x3fe3333333333333
+DATA constant57<>+40(SB)/8, $0x3fe3333333333333
+DATA constant57<>+48(SB)/8, $0x3fe3333333333333
+DATA constant57<>+56(SB)/8, $0x3fe3333333333333
+GLOBL constant57<>(SB), RODATA|NOPTR, $64
+
+DATA constant58<>+0(SB)/8, $0x3ff5555555555555
+DATA constant58<>+8(SB)/8, $0x3ff5555555555555
+DATA constant58<>+16(SB)/8, $0x3ff5555555555555
+DATA constant58<>+24(SB)/8, $0x3ff5555555555555
+DATA constant58<>+32(SB)/8, $0x3ff5555555555555
+DATA constant58<>+40(SB)/8, $0x3ff5555555555555
+DATA constant58<>+48(SB)/8, $0x3ff5555555555555
+DATA constant58<>+56(SB)/8, $0x3ff5555555555555
+GLOBL constant58<>(SB), RODATA|NOPTR, $64
+
+DATA constant59<>+0(SB)/8, $0x4020000000000000
+DATA constant59<>+8(SB)/8, $0x4020000000000000
+DATA constant59<>+16(SB)/8, $0x4020000000000000
+DATA constant59<>+24(SB)/8, $0x4020000000000000
+DATA constant59<>+32(SB)/8, $0x4020000000000000
+DATA constant59<>+40(SB)/8, $0x4020000000000000
+DATA constant59<>+48(SB)/8, $0x4020000000000000
+DATA constant59<>+56(SB)/8, $0x4020000000000000
+GLOBL constant59<>(SB), RODATA|NOPTR, $64
 
 // func extentAVX2(values []float64, found *[4]float64)
 // Requires: AVX, FMA3
@@ -2044,10 +2390,10 @@ TEXT ·extentAVX2(SB), NOSPLIT, $0-32
 	MOVQ    found+24(FP), CX
 	VMOVUPD constant22<>+0(SB), Y0
 	VMOVUPD constant22<>+0(SB), Y1
-	VMOVUPD constant43<>+0(SB), Y2
-	VMOVUPD constant43<>+0(SB), Y3
-	VMOVUPD constant43<>+0(SB), Y4
-	VMOVUPD constant43<>+0(SB), Y5
+	VMOVUPD constant60<>+0(SB), Y2
+	VMOVUPD constant60<>+0(SB), Y3
+	VMOVUPD constant60<>+0(SB), Y4
+	VMOVUPD constant60<>+0(SB), Y5
 	VXORPD  Y6, Y6, Y6
 	VXORPD  Y7, Y7, Y7
 	VXORPD  Y8, Y8, Y8
@@ -2139,15 +2485,15 @@ narrowDone:
 	VZEROUPPER
 	RET
 
-DATA constant43<>+0(SB)/8, $0xfff0000000000000
-DATA constant43<>+8(SB)/8, $0xfff0000000000000
-DATA constant43<>+16(SB)/8, $0xfff0000000000000
-DATA constant43<>+24(SB)/8, $0xfff0000000000000
-DATA constant43<>+32(SB)/8, $0xfff0000000000000
-DATA constant43<>+40(SB)/8, $0xfff0000000000000
-DATA constant43<>+48(SB)/8, $0xfff0000000000000
-DATA constant43<>+56(SB)/8, $0xfff0000000000000
-GLOBL constant43<>(SB), RODATA|NOPTR, $64
+DATA constant60<>+0(SB)/8, $0xfff0000000000000
+DATA constant60<>+8(SB)/8, $0xfff0000000000000
+DATA constant60<>+16(SB)/8, $0xfff0000000000000
+DATA constant60<>+24(SB)/8, $0xfff0000000000000
+DATA constant60<>+32(SB)/8, $0xfff0000000000000
+DATA constant60<>+40(SB)/8, $0xfff0000000000000
+DATA constant60<>+48(SB)/8, $0xfff0000000000000
+DATA constant60<>+56(SB)/8, $0xfff0000000000000
+GLOBL constant60<>(SB), RODATA|NOPTR, $64
 
 // func distancesAVX512(out []float64, stride int, x []float64, panels []float64, features int, count int)
 // Requires: AVX, AVX512DQ, AVX512F
@@ -3314,15 +3660,15 @@ DATA positionsAVX512<>+48(SB)/8, $0x0000000000000006
 DATA positionsAVX512<>+56(SB)/8, $0x0000000000000007
 GLOBL positionsAVX512<>(SB), RODATA|NOPTR, $64
 
-DATA constant44<>+0(SB)/8, $0x0000000000000008
-DATA constant44<>+8(SB)/8, $0x0000000000000008
-DATA constant44<>+16(SB)/8, $0x0000000000000008
-DATA constant44<>+24(SB)/8, $0x0000000000000008
-DATA constant44<>+32(SB)/8, $0x0000000000000008
-DATA constant44<>+40(SB)/8, $0x0000000000000008
-DATA constant44<>+48(SB)/8, $0x0000000000000008
-DATA constant44<>+56(SB)/8, $0x0000000000000008
-GLOBL constant44<>(SB), RODATA|NOPTR, $64
+DATA constant61<>+0(SB)/8, $0x0000000000000008
+DATA constant61<>+8(SB)/8, $0x0000000000000008
+DATA constant61<>+16(SB)/8, $0x0000000000000008
+DATA constant61<>+24(SB)/8, $0x0000000000000008
+DATA constant61<>+32(SB)/8, $0x0000000000000008
+DATA constant61<>+40(SB)/8, $0x0000000000000008
+DATA constant61<>+48(SB)/8, $0x0000000000000008
+DATA constant61<>+56(SB)/8, $0x0000000000000008
+GLOBL constant61<>(SB), RODATA|NOPTR, $64
 
 // func relaxAVX512(distances []float64, costs []float64, v []float64, u float64, offset float64) float64
 // Requires: AVX, AVX512DQ, AVX512F, SSE2
@@ -3338,7 +3684,7 @@ TEXT ·relaxAVX512(SB), NOSPLIT, $0-96
 	VMOVUPD      constant22<>+0(SB), Z3
 	VMOVUPD      positionsAVX512<>+0(SB), Z4
 	VMOVUPD      constant23<>+0(SB), Z5
-	VMOVUPD      constant44<>+0(SB), Z6
+	VMOVUPD      constant61<>+0(SB), Z6
 	MOVQ         distances_len+8(FP), BX
 	XORQ         SI, SI
 
@@ -3419,6 +3765,157 @@ narrowDone:
 	MOVSD         X2, ret+88(FP)
 	RET
 
+// func logAVX512(values []float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·logAVX512(SB), NOSPLIT, $0-24
+	MOVQ values_base+0(FP), AX
+	MOVQ values_len+8(FP), CX
+	XORQ DX, DX
+
+wide:
+	LEAQ        32(DX), BX
+	CMPQ        BX, CX
+	JG          wideDone
+	VMOVUPD     (AX)(DX*8), Z0
+	VMOVUPD     constant25<>+0(SB), Z3
+	VPADDQ      constant26<>+0(SB), Z0, Z0
+	VPSRLQ      $0x34, Z0, Z1
+	VORPD       constant27<>+0(SB), Z1, Z1
+	VSUBPD      constant28<>+0(SB), Z1, Z1
+	VANDPD      constant29<>+0(SB), Z0, Z0
+	VPADDQ      constant30<>+0(SB), Z0, Z0
+	VADDPD      constant19<>+0(SB), Z0, Z2
+	VSUBPD      constant19<>+0(SB), Z0, Z0
+	VDIVPD      Z2, Z0, Z0
+	VMULPD      Z0, Z0, Z2
+	VFMADD213PD constant31<>+0(SB), Z2, Z3
+	VFMADD213PD constant32<>+0(SB), Z2, Z3
+	VFMADD213PD constant33<>+0(SB), Z2, Z3
+	VFMADD213PD constant34<>+0(SB), Z2, Z3
+	VFMADD213PD constant35<>+0(SB), Z2, Z3
+	VFMADD213PD constant36<>+0(SB), Z2, Z3
+	VFMADD213PD constant37<>+0(SB), Z2, Z3
+	VFMADD213PD constant38<>+0(SB), Z2, Z3
+	VFMADD213PD constant39<>+0(SB), Z2, Z3
+	VFMADD213PD constant40<>+0(SB), Z2, Z3
+	VMULPD      Z0, Z3, Z3
+	VFMADD231PD constant41<>+0(SB), Z1, Z3
+	VMOVUPD     Z3, (AX)(DX*8)
+	VMOVUPD     64(AX)(DX*8), Z0
+	VMOVUPD     constant25<>+0(SB), Z3
+	VPADDQ      constant26<>+0(SB), Z0, Z0
+	VPSRLQ      $0x34, Z0, Z1
+	VORPD       constant27<>+0(SB), Z1, Z1
+	VSUBPD      constant28<>+0(SB), Z1, Z1
+	VANDPD      constant29<>+0(SB), Z0, Z0
+	VPADDQ      constant30<>+0(SB), Z0, Z0
+	VADDPD      constant19<>+0(SB), Z0, Z2
+	VSUBPD      constant19<>+0(SB), Z0, Z0
+	VDIVPD      Z2, Z0, Z0
+	VMULPD      Z0, Z0, Z2
+	VFMADD213PD constant31<>+0(SB), Z2, Z3
+	VFMADD213PD constant32<>+0(SB), Z2, Z3
+	VFMADD213PD constant33<>+0(SB), Z2, Z3
+	VFMADD213PD constant34<>+0(SB), Z2, Z3
+	VFMADD213PD constant35<>+0(SB), Z2, Z3
+	VFMADD213PD constant36<>+0(SB), Z2, Z3
+	VFMADD213PD constant37<>+0(SB), Z2, Z3
+	VFMADD213PD constant38<>+0(SB), Z2, Z3
+	VFMADD213PD constant39<>+0(SB), Z2, Z3
+	VFMADD213PD constant40<>+0(SB), Z2, Z3
+	VMULPD      Z0, Z3, Z3
+	VFMADD231PD constant41<>+0(SB), Z1, Z3
+	VMOVUPD     Z3, 64(AX)(DX*8)
+	VMOVUPD     128(AX)(DX*8), Z0
+	VMOVUPD     constant25<>+0(SB), Z3
+	VPADDQ      constant26<>+0(SB), Z0, Z0
+	VPSRLQ      $0x34, Z0, Z1
+	VORPD       constant27<>+0(SB), Z1, Z1
+	VSUBPD      constant28<>+0(SB), Z1, Z1
+	VANDPD      constant29<>+0(SB), Z0, Z0
+	VPADDQ      constant30<>+0(SB), Z0, Z0
+	VADDPD      constant19<>+0(SB), Z0, Z2
+	VSUBPD      constant19<>+0(SB), Z0, Z0
+	VDIVPD      Z2, Z0, Z0
+	VMULPD      Z0, Z0, Z2
+	VFMADD213PD constant31<>+0(SB), Z2, Z3
+	VFMADD213PD constant32<>+0(SB), Z2, Z3
+	VFMADD213PD constant33<>+0(SB), Z2, Z3
+	VFMADD213PD constant34<>+0(SB), Z2, Z3
+	VFMADD213PD constant35<>+0(SB), Z2, Z3
+	VFMADD213PD constant36<>+0(SB), Z2, Z3
+	VFMADD213PD constant37<>+0(SB), Z2, Z3
+	VFMADD213PD constant38<>+0(SB), Z2, Z3
+	VFMADD213PD constant39<>+0(SB), Z2, Z3
+	VFMADD213PD constant40<>+0(SB), Z2, Z3
+	VMULPD      Z0, Z3, Z3
+	VFMADD231PD constant41<>+0(SB), Z1, Z3
+	VMOVUPD     Z3, 128(AX)(DX*8)
+	VMOVUPD     192(AX)(DX*8), Z0
+	VMOVUPD     constant25<>+0(SB), Z3
+	VPADDQ      constant26<>+0(SB), Z0, Z0
+	VPSRLQ      $0x34, Z0, Z1
+	VORPD       constant27<>+0(SB), Z1, Z1
+	VSUBPD      constant28<>+0(SB), Z1, Z1
+	VANDPD      constant29<>+0(SB), Z0, Z0
+	VPADDQ      constant30<>+0(SB), Z0, Z0
+	VADDPD      constant19<>+0(SB), Z0, Z2
+	VSUBPD      constant19<>+0(SB), Z0, Z0
+	VDIVPD      Z2, Z0, Z0
+	VMULPD      Z0, Z0, Z2
+	VFMADD213PD constant31<>+0(SB), Z2, Z3
+	VFMADD213PD constant32<>+0(SB), Z2, Z3
+	VFMADD213PD constant33<>+0(SB), Z2, Z3
+	VFMADD213PD constant34<>+0(SB), Z2, Z3
+	VFMADD213PD constant35<>+0(SB), Z2, Z3
+	VFMADD213PD constant36<>+0(SB), Z2, Z3
+	VFMADD213PD constant37<>+0(SB), Z2, Z3
+	VFMADD213PD constant38<>+0(SB), Z2, Z3
+	VFMADD213PD constant39<>+0(SB), Z2, Z3
+	VFMADD213PD constant40<>+0(SB), Z2, Z3
+	VMULPD      Z0, Z3, Z3
+	VFMADD231PD constant41<>+0(SB), Z1, Z3
+	VMOVUPD     Z3, 192(AX)(DX*8)
+	MOVQ        BX, DX
+	JMP         wide
+
+wideDone:
+narrow:
+	LEAQ        8(DX), BX
+	CMPQ        BX, CX
+	JG          narrowDone
+	VMOVUPD     (AX)(DX*8), Z0
+	VMOVUPD     constant25<>+0(SB), Z3
+	VPADDQ      constant26<>+0(SB), Z0, Z0
+	VPSRLQ      $0x34, Z0, Z1
+	VORPD       constant27<>+0(SB), Z1, Z1
+	VSUBPD      constant28<>+0(SB), Z1, Z1
+	VANDPD      constant29<>+0(SB), Z0, Z0
+	VPADDQ      constant30<>+0(SB), Z0, Z0
+	VADDPD      constant19<>+0(SB), Z0, Z2
+	VSUBPD      constant19<>+0(SB), Z0, Z0
+	VDIVPD      Z2, Z0, Z0
+	VMULPD      Z0, Z0, Z2
+	VFMADD213PD constant31<>+0(SB), Z2, Z3
+	VFMADD213PD constant32<>+0(SB), Z2, Z3
+	VFMADD213PD constant33<>+0(SB), Z2, Z3
+	VFMADD213PD constant34<>+0(SB), Z2, Z3
+	VFMADD213PD constant35<>+0(SB), Z2, Z3
+	VFMADD213PD constant36<>+0(SB), Z2, Z3
+	VFMADD213PD constant37<>+0(SB), Z2, Z3
+	VFMADD213PD constant38<>+0(SB), Z2, Z3
+	VFMADD213PD constant39<>+0(SB), Z2, Z3
+	VFMADD213PD constant40<>+0(SB), Z2, Z3
+	VMULPD      Z0, Z3, Z3
+	VFMADD231PD constant41<>+0(SB), Z1, Z3
+	VMOVUPD     Z3, (AX)(DX*8)
+	MOVQ        BX, DX
+	JMP         narrow
+
+narrowDone:
+	VZEROUPPER
+	RET
+
 // func sqrtAVX512(values []float64)
 // Requires: AVX, AVX512F
 TEXT ·sqrtAVX512(SB), NOSPLIT, $0-24
@@ -3478,24 +3975,24 @@ wide:
 	VADDPD      Z0, Z2, Z2
 	VADDPD      Z2, Z2, Z2
 	VDIVPD      Z2, Z1, Z1
-	VMOVUPD     constant25<>+0(SB), Z2
-	VFMADD213PD constant26<>+0(SB), Z1, Z2
-	VFMADD213PD constant27<>+0(SB), Z1, Z2
-	VFMADD213PD constant28<>+0(SB), Z1, Z2
-	VFMADD213PD constant29<>+0(SB), Z1, Z2
-	VFMADD213PD constant30<>+0(SB), Z1, Z2
-	VFMADD213PD constant31<>+0(SB), Z1, Z2
-	VFMADD213PD constant32<>+0(SB), Z1, Z2
-	VFMADD213PD constant33<>+0(SB), Z1, Z2
-	VFMADD213PD constant34<>+0(SB), Z1, Z2
-	VFMADD213PD constant35<>+0(SB), Z1, Z2
-	VFMADD213PD constant36<>+0(SB), Z1, Z2
-	VFMADD213PD constant37<>+0(SB), Z1, Z2
-	VFMADD213PD constant38<>+0(SB), Z1, Z2
-	VFMADD213PD constant39<>+0(SB), Z1, Z2
-	VFMADD213PD constant40<>+0(SB), Z1, Z2
-	VFMADD213PD constant41<>+0(SB), Z1, Z2
-	VFMADD213PD constant42<>+0(SB), Z1, Z2
+	VMOVUPD     constant42<>+0(SB), Z2
+	VFMADD213PD constant43<>+0(SB), Z1, Z2
+	VFMADD213PD constant44<>+0(SB), Z1, Z2
+	VFMADD213PD constant45<>+0(SB), Z1, Z2
+	VFMADD213PD constant46<>+0(SB), Z1, Z2
+	VFMADD213PD constant47<>+0(SB), Z1, Z2
+	VFMADD213PD constant48<>+0(SB), Z1, Z2
+	VFMADD213PD constant49<>+0(SB), Z1, Z2
+	VFMADD213PD constant50<>+0(SB), Z1, Z2
+	VFMADD213PD constant51<>+0(SB), Z1, Z2
+	VFMADD213PD constant52<>+0(SB), Z1, Z2
+	VFMADD213PD constant53<>+0(SB), Z1, Z2
+	VFMADD213PD constant54<>+0(SB), Z1, Z2
+	VFMADD213PD constant55<>+0(SB), Z1, Z2
+	VFMADD213PD constant56<>+0(SB), Z1, Z2
+	VFMADD213PD constant57<>+0(SB), Z1, Z2
+	VFMADD213PD constant58<>+0(SB), Z1, Z2
+	VFMADD213PD constant59<>+0(SB), Z1, Z2
 	VSQRTPD     Z1, Z1
 	VMULPD      Z1, Z2, Z2
 	VMOVUPD     Z2, (AX)(DX*8)
@@ -3510,24 +4007,24 @@ wide:
 	VADDPD      Z0, Z2, Z2
 	VADDPD      Z2, Z2, Z2
 	VDIVPD      Z2, Z1, Z1
-	VMOVUPD     constant25<>+0(SB), Z2
-	VFMADD213PD constant26<>+0(SB), Z1, Z2
-	VFMADD213PD constant27<>+0(SB), Z1, Z2
-	VFMADD213PD constant28<>+0(SB), Z1, Z2
-	VFMADD213PD constant29<>+0(SB), Z1, Z2
-	VFMADD213PD constant30<>+0(SB), Z1, Z2
-	VFMADD213PD constant31<>+0(SB), Z1, Z2
-	VFMADD213PD constant32<>+0(SB), Z1, Z2
-	VFMADD213PD constant33<>+0(SB), Z1, Z2
-	VFMADD213PD constant34<>+0(SB), Z1, Z2
-	VFMADD213PD constant35<>+0(SB), Z1, Z2
-	VFMADD213PD constant36<>+0(SB), Z1, Z2
-	VFMADD213PD constant37<>+0(SB), Z1, Z2
-	VFMADD213PD constant38<>+0(SB), Z1, Z2
-	VFMADD213PD constant39<>+0(SB), Z1, Z2
-	VFMADD213PD constant40<>+0(SB), Z1, Z2
-	VFMADD213PD constant41<>+0(SB), Z1, Z2
-	VFMADD213PD constant42<>+0(SB), Z1, Z2
+	VMOVUPD     constant42<>+0(SB), Z2
+	VFMADD213PD constant43<>+0(SB), Z1, Z2
+	VFMADD213PD constant44<>+0(SB), Z1, Z2
+	VFMADD213PD constant45<>+0(SB), Z1, Z2
+	VFMADD213PD constant46<>+0(SB), Z1, Z2
+	VFMADD213PD constant47<>+0(SB), Z1, Z2
+	VFMADD213PD constant48<>+0(SB), Z1, Z2
+	VFMADD213PD constant49<>+0(SB), Z1, Z2
+	VFMADD213PD constant50<>+0(SB), Z1, Z2
+	VFMADD213PD constant51<>+0(SB), Z1, Z2
+	VFMADD213PD constant52<>+0(SB), Z1, Z2
+	VFMADD213PD constant53<>+0(SB), Z1, Z2
+	VFMADD213PD constant54<>+0(SB), Z1, Z2
+	VFMADD213PD constant55<>+0(SB), Z1, Z2
+	VFMADD213PD constant56<>+0(SB), Z1, Z2
+	VFMADD213PD constant57<>+0(SB), Z1, Z2
+	VFMADD213PD constant58<>+0(SB), Z1, Z2
+	VFMADD213PD constant59<>+0(SB), Z1, Z2
 	VSQRTPD     Z1, Z1
 	VMULPD      Z1, Z2, Z2
 	VMOVUPD     Z2, 64(AX)(DX*8)
@@ -3542,24 +4039,24 @@ wide:
 	VADDPD      Z0, Z2, Z2
 	VADDPD      Z2, Z2, Z2
 	VDIVPD      Z2, Z1, Z1
-	VMOVUPD     constant25<>+0(SB), Z2
-	VFMADD213PD constant26<>+0(SB), Z1, Z2
-	VFMADD213PD constant27<>+0(SB), Z1, Z2
-	VFMADD213PD constant28<>+0(SB), Z1, Z2
-	VFMADD213PD constant29<>+0(SB), Z1, Z2
-	VFMADD213PD constant30<>+0(SB), Z1, Z2
-	VFMADD213PD constant31<>+0(SB), Z1, Z2
-	VFMADD213PD constant32<>+0(SB), Z1, Z2
-	VFMADD213PD constant33<>+0(SB), Z1, Z2
-	VFMADD213PD constant34<>+0(SB), Z1, Z2
-	VFMADD213PD constant35<>+0(SB), Z1, Z2
-	VFMADD213PD constant36<>+0(SB), Z1, Z2
-	VFMADD213PD constant37<>+0(SB), Z1, Z2
-	VFMADD213PD constant38<>+0(SB), Z1, Z2
-	VFMADD213PD constant39<>+0(SB), Z1, Z2
-	VFMADD213PD constant40<>+0(SB), Z1, Z2
-	VFMADD213PD constant41<>+0(SB), Z1, Z2
-	VFMADD213PD constant42<>+0(SB), Z1, Z2
+	VMOVUPD     constant42<>+0(SB), Z2
+	VFMADD213PD constant43<>+0(SB), Z1, Z2
+	VFMADD213PD constant44<>+0(SB), Z1, Z2
+	VFMADD213PD constant45<>+0(SB), Z1, Z2
+	VFMADD213PD constant46<>+0(SB), Z1, Z2
+	VFMADD213PD constant47<>+0(SB), Z1, Z2
+	VFMADD213PD constant48<>+0(SB), Z1, Z2
+	VFMADD213PD constant49<>+0(SB), Z1, Z2
+	VFMADD213PD constant50<>+0(SB), Z1, Z2
+	VFMADD213PD constant51<>+0(SB), Z1, Z2
+	VFMADD213PD constant52<>+0(SB), Z1, Z2
+	VFMADD213PD constant53<>+0(SB), Z1, Z2
+	VFMADD213PD constant54<>+0(SB), Z1, Z2
+	VFMADD213PD constant55<>+0(SB), Z1, Z2
+	VFMADD213PD constant56<>+0(SB), Z1, Z2
+	VFMADD213PD constant57<>+0(SB), Z1, Z2
+	VFMADD213PD constant58<>+0(SB), Z1, Z2
+	VFMADD213PD constant59<>+0(SB), Z1, Z2
 	VSQRTPD     Z1, Z1
 	VMULPD      Z1, Z2, Z2
 	VMOVUPD     Z2, 128(AX)(DX*8)
@@ -3574,24 +4071,24 @@ wide:
 	VADDPD      Z0, Z2, Z2
 	VADDPD      Z2, Z2, Z2
 	VDIVPD      Z2, Z1, Z1
-	VMOVUPD     constant25<>+0(SB), Z2
-	VFMADD213PD constant26<>+0(SB), Z1, Z2
-	VFMADD213PD constant27<>+0(SB), Z1, Z2
-	VFMADD213PD constant28<>+0(SB), Z1, Z2
-	VFMADD213PD constant29<>+0(SB), Z1, Z2
-	VFMADD213PD constant30<>+0(SB), Z1, Z2
-	VFMADD213PD constant31<>+0(SB), Z1, Z2
-	VFMADD213PD constant32<>+0(SB), Z1, Z2
-	VFMADD213PD constant33<>+0(SB), Z1, Z2
-	VFMADD213PD constant34<>+0(SB), Z1, Z2
-	VFMADD213PD constant35<>+0(SB), Z1, Z2
-	VFMADD213PD constant36<>+0(SB), Z1, Z2
-	VFMADD213PD constant37<>+0(SB), Z1, Z2
-	VFMADD213PD constant38<>+0(SB), Z1, Z2
-	VFMADD213PD constant39<>+0(SB), Z1, Z2
-	VFMADD213PD constant40<>+0(SB), Z1, Z2
-	VFMADD213PD constant41<>+0(SB), Z1, Z2
-	VFMADD213PD constant42<>+0(SB), Z1, Z2
+	VMOVUPD     constant42<>+0(SB), Z2
+	VFMADD213PD constant43<>+0(SB), Z1, Z2
+	VFMADD213PD constant44<>+0(SB), Z1, Z2
+	VFMADD213PD constant45<>+0(SB), Z1, Z2
+	VFMADD213PD constant46<>+0(SB), Z1, Z2
+	VFMADD213PD constant47<>+0(SB), Z1, Z2
+	VFMADD213PD constant48<>+0(SB), Z1, Z2
+	VFMADD213PD constant49<>+0(SB), Z1, Z2
+	VFMADD213PD constant50<>+0(SB), Z1, Z2
+	VFMADD213PD constant51<>+0(SB), Z1, Z2
+	VFMADD213PD constant52<>+0(SB), Z1, Z2
+	VFMADD213PD constant53<>+0(SB), Z1, Z2
+	VFMADD213PD constant54<>+0(SB), Z1, Z2
+	VFMADD213PD constant55<>+0(SB), Z1, Z2
+	VFMADD213PD constant56<>+0(SB), Z1, Z2
+	VFMADD213PD constant57<>+0(SB), Z1, Z2
+	VFMADD213PD constant58<>+0(SB), Z1, Z2
+	VFMADD213PD constant59<>+0(SB), Z1, Z2
 	VSQRTPD     Z1, Z1
 	VMULPD      Z1, Z2, Z2
 	VMOVUPD     Z2, 192(AX)(DX*8)
@@ -3614,24 +4111,24 @@ narrow:
 	VADDPD      Z0, Z2, Z2
 	VADDPD      Z2, Z2, Z2
 	VDIVPD      Z2, Z1, Z1
-	VMOVUPD     constant25<>+0(SB), Z2
-	VFMADD213PD constant26<>+0(SB), Z1, Z2
-	VFMADD213PD constant27<>+0(SB), Z1, Z2
-	VFMADD213PD constant28<>+0(SB), Z1, Z2
-	VFMADD213PD constant29<>+0(SB), Z1, Z2
-	VFMADD213PD constant30<>+0(SB), Z1, Z2
-	VFMADD213PD constant31<>+0(SB), Z1, Z2
-	VFMADD213PD constant32<>+0(SB), Z1, Z2
-	VFMADD213PD constant33<>+0(SB), Z1, Z2
-	VFMADD213PD constant34<>+0(SB), Z1, Z2
-	VFMADD213PD constant35<>+0(SB), Z1, Z2
-	VFMADD213PD constant36<>+0(SB), Z1, Z2
-	VFMADD213PD constant37<>+0(SB), Z1, Z2
-	VFMADD213PD constant38<>+0(SB), Z1, Z2
-	VFMADD213PD constant39<>+0(SB), Z1, Z2
-	VFMADD213PD constant40<>+0(SB), Z1, Z2
-	VFMADD213PD constant41<>+0(SB), Z1, Z2
-	VFMADD213PD constant42<>+0(SB), Z1, Z2
+	VMOVUPD     constant42<>+0(SB), Z2
+	VFMADD213PD constant43<>+0(SB), Z1, Z2
+	VFMADD213PD constant44<>+0(SB), Z1, Z2
+	VFMADD213PD constant45<>+0(SB), Z1, Z2
+	VFMADD213PD constant46<>+0(SB), Z1, Z2
+	VFMADD213PD constant47<>+0(SB), Z1, Z2
+	VFMADD213PD constant48<>+0(SB), Z1, Z2
+	VFMADD213PD constant49<>+0(SB), Z1, Z2
+	VFMADD213PD constant50<>+0(SB), Z1, Z2
+	VFMADD213PD constant51<>+0(SB), Z1, Z2
+	VFMADD213PD constant52<>+0(SB), Z1, Z2
+	VFMADD213PD constant53<>+0(SB), Z1, Z2
+	VFMADD213PD constant54<>+0(SB), Z1, Z2
+	VFMADD213PD constant55<>+0(SB), Z1, Z2
+	VFMADD213PD constant56<>+0(SB), Z1, Z2
+	VFMADD213PD constant57<>+0(SB), Z1, Z2
+	VFMADD213PD constant58<>+0(SB), Z1, Z2
+	VFMADD213PD constant59<>+0(SB), Z1, Z2
 	VSQRTPD     Z1, Z1
 	VMULPD      Z1, Z2, Z2
 	VMOVUPD     Z2, (AX)(DX*8)
@@ -3649,10 +4146,10 @@ TEXT ·extentAVX512(SB), NOSPLIT, $0-32
 	MOVQ    found+24(FP), CX
 	VMOVUPD constant22<>+0(SB), Z0
 	VMOVUPD constant22<>+0(SB), Z1
-	VMOVUPD constant43<>+0(SB), Z2
-	VMOVUPD constant43<>+0(SB), Z3
-	VMOVUPD constant43<>+0(SB), Z4
-	VMOVUPD constant43<>+0(SB), Z5
+	VMOVUPD constant60<>+0(SB), Z2
+	VMOVUPD constant60<>+0(SB), Z3
+	VMOVUPD constant60<>+0(SB), Z4
+	VMOVUPD constant60<>+0(SB), Z5
 	VXORPD  Z6, Z6, Z6
 	VXORPD  Z7, Z7, Z7
 	VXORPD  Z8, Z8, Z8

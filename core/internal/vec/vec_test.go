@@ -91,6 +91,20 @@ func TestExponentialsAreGoodToRounding(t *testing.T) {
 	})
 }
 
+func TestLogarithmsAreGoodToRounding(t *testing.T) {
+	onEveryPath(t, func(t *testing.T, random func(int) []float64) {
+		values := append([]float64{1, 1e-300, 1e308, math.Sqrt2, 1 / math.Sqrt2}, random(999)...)
+		for k, value := range values[5:] {
+			values[5+k] = math.Exp(math.Pow(value, 5))
+		}
+		logs := slices.Clone(values)
+		Log(logs)
+		for k, value := range values {
+			expect(t, "log", logs[k], math.Log(value), 9e-16*math.Abs(math.Log(value)))
+		}
+	})
+}
+
 func TestRowRoutinesAtEveryLength(t *testing.T) {
 	onEveryPath(t, func(t *testing.T, random func(int) []float64) {
 		for count := range 140 {

@@ -94,3 +94,33 @@ func (s isa) gibbs() {
 	})
 	s.finish()
 }
+
+// log writes each value as 2^k m, with m within √2 of 1, and takes log m = 2 atanh((m − 1)/(m + 1)).
+func (s isa) log() {
+	const terms, mantissa = 11, 1<<52 - 1
+	bitsOf := func(pattern uint64) op.Mem { return constant(math.Float64frombits(pattern)) }
+	s.function("log", "func(values []float64)")
+	values := base("values")
+	s.sweep(length("values"), unrolled, func(vectors int, at address) {
+		for k := range vectors {
+			m, power, square, series := s.load(at(values, k)), s.vector(), s.vector(), s.load(constant(2.0/(2*terms-1)))
+			asm.VPADDQ(bitsOf(math.Float64bits(1)-math.Float64bits(1/math.Sqrt2)), m, m)
+			asm.VPSRLQ(op.U8(52), m, power)
+			asm.VORPD(constant(1<<52), power, power)
+			asm.VSUBPD(constant(1<<52+1023), power, power)
+			asm.VANDPD(bitsOf(mantissa), m, m)
+			asm.VPADDQ(constant(1/math.Sqrt2), m, m)
+			asm.VADDPD(constant(1), m, square)
+			asm.VSUBPD(constant(1), m, m)
+			asm.VDIVPD(square, m, m)
+			asm.VMULPD(m, m, square)
+			for n := terms - 2; n >= 0; n-- {
+				asm.VFMADD213PD(constant(2/float64(2*n+1)), square, series)
+			}
+			asm.VMULPD(m, series, series)
+			asm.VFMADD231PD(constant(math.Ln2), power, series)
+			asm.VMOVUPD(series, at(values, k))
+		}
+	})
+	s.finish()
+}

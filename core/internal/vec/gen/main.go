@@ -29,6 +29,7 @@ func main() {
 		s.minDiff()
 		s.scan()
 		s.relax()
+		s.log()
 		s.sqrt()
 		s.archaversine()
 		s.extent()

@@ -2,7 +2,6 @@ package entropic
 
 import (
 	"math"
-	"slices"
 
 	"reshapeot/internal/core/cost"
 	"reshapeot/internal/core/internal/vec"
@@ -65,7 +64,7 @@ func (k *kernel) sweep(ctl *work.Control, v []float64, reg float64, weigh func(i
 		copy(k.cachedV, v)
 		k.cachedReg = reg
 	}
-	vec.Gibbs(k.factors, make([]float64, m), slices.Clone(k.factors), 0, 1)
+	vec.Exp(k.factors)
 
 	sums := plan.SumStripes(ctl, n, n*m/4, m, func(sums []float64, lo, hi int) {
 		// The row is still in cache for its second use.
