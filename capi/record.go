@@ -212,11 +212,13 @@ func goResultPack(b *C.bridge, result C.uintptr_t, out *C.int64_t, capacity C.in
 		if *need("length", length) = C.int64_t(words); words > len(room) {
 			return
 		}
-		clear(room[:words])
 		room[0] = int64(len(r.fields))
 		for k := range r.fields {
 			*(*C.reshapeot_field)(unsafe.Pointer(&room[1+fieldWords*k])) = r.fields[k].describe()
-			start += (copy(bytesOf(room[start:]), r.fields[k].raw()) + 7) / 8
+			rest := bytesOf(room[start:words])
+			size := copy(rest, r.fields[k].raw())
+			clear(rest[size : (size+7)&^7])
+			start += (size + 7) / 8
 		}
 	})
 }

@@ -74,7 +74,7 @@ func CheckOutput(out Matrix, rows, cols int) error {
 // CheckFinite refuses NaN and infinities.
 func CheckFinite(name string, values []float64) error {
 	for i, value := range values {
-		if math.IsNaN(value) || math.IsInf(value, 0) {
+		if !(math.Abs(value) <= math.MaxFloat64) {
 			return work.Invalidf("%s[%d] is %v; it must be finite", name, work.Index(i), value)
 		}
 	}

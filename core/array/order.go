@@ -16,7 +16,7 @@ func Ordinal(value float64) uint64 {
 // Order lists the indices of fewer than 2³¹ values, from the least value up. It is a radix
 // sort on the leading bits of their range; values that share those are then compared.
 func Order(values []float64) []int {
-	const digitBits, digits, indexBits = 11, 3, 31
+	const mostDigitBits, digits, indexBits = 11, 3, 31
 	byValue := func(k, l int) int { return cmp.Or(cmp.Compare(values[k], values[l]), k-l) }
 	if len(values) < 256 {
 		order := Range(len(values))
@@ -28,9 +28,13 @@ func Order(values []float64) []int {
 	for _, value := range values {
 		lowest, highest = min(lowest, Ordinal(value)), max(highest, Ordinal(value))
 	}
-	dropped := uint(max(bits.Len64(highest-lowest)-digits*digitBits, 0))
-	digit := func(key, place int) uint { return uint(key) >> (indexBits + place*digitBits) % (1 << digitBits) }
-	var counts [digits][1 << digitBits]int32
+	// Few values are told apart by fewer bits, and short digits have fewer counts to add up.
+	digitBits := uint(min((bits.Len(uint(len(values)))+17)/digits, mostDigitBits))
+	dropped, mask := uint(max(bits.Len64(highest-lowest)-digits*int(digitBits), 0)), uint(1)<<digitBits-1
+	digit := func(key int, place uint) uint {
+		return uint(key) >> ((indexBits + place*digitBits) % 64) & mask % (1 << mostDigitBits)
+	}
+	var counts [digits][1 << mostDigitBits]int32
 	for k, value := range values {
 		key := int((Ordinal(value)-lowest)>>(dropped%64)<<indexBits) | k
 		keys[k] = key
@@ -39,12 +43,12 @@ func Order(values []float64) []int {
 		counts[2][digit(key, 2)]++
 	}
 	for place := range counts {
-		starts, total, shift := &counts[place], int32(0), uint(indexBits+place*digitBits)%64
-		for d, count := range starts {
+		starts, total := &counts[place], int32(0)
+		for d, count := range starts[:mask+1] {
 			starts[d], total = total, total+count
 		}
 		for _, key := range keys {
-			start := &starts[uint(key)>>shift%(1<<digitBits)]
+			start := &starts[digit(key, uint(place))]
 			spare[*start] = key
 			*start++
 		}

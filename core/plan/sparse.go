@@ -26,44 +26,55 @@ type Entry struct {
 func NewSparse(n, m int, entries []Entry) *Sparse {
 	// Rows are dealt to as many bands as there are entries, so that an absurd shape takes no memory.
 	shift := bits.Len(uint(n / (len(entries) + 1) / 2))
-	ends, order := make([]int, n>>shift+2), make([]int, len(entries))
+	ends := make([]int, n>>shift+2)
 	for _, e := range entries {
 		ends[e.From>>shift+1]++
 	}
 	for band := range len(ends) - 1 {
 		ends[band+1] += ends[band]
 	}
-	for k, e := range entries {
-		order[ends[e.From>>shift]] = k
+	p := &Sparse{n, m, make([]int, len(entries)), make([]int, len(entries)), make([]float64, len(entries))}
+	for _, e := range entries {
+		p.set(ends[e.From>>shift], e)
 		ends[e.From>>shift]++
 	}
-	// The order is read ahead of where To overwrites it.
-	p := &Sparse{n, m, make([]int, len(entries)), order, make([]float64, len(entries))}
-	for place, k := range order {
-		p.From[place], p.To[place], p.Mass[place] = entries[k].From, entries[k].To, entries[k].Mass
-	}
+	// Insertion sorts the usual short band; the others are sorted when it first has far to go.
+	const short = 8
 	var band []Entry
-	for b, start := 0, 0; start < len(entries); b, start = b+1, ends[b] {
-		if count := ends[b] - start; count < 2 || count == 2 && p.From[start] == p.From[start+1] && p.To[start] < p.To[start+1] {
+	for k := 1; k < len(entries); k++ {
+		if p.From[k-1] < p.From[k] {
 			continue
 		}
-		band = band[:0]
-		for k := start; k < ends[b]; k++ {
-			band = append(band, Entry{p.From[k], p.To[k], p.Mass[k]})
+		e, place := p.entry(k), k
+		for ; place > max(k-short, 0) && inOrder(p.entry(place-1), e) > 0; place-- {
+			p.set(place, p.entry(place-1))
 		}
-		slices.SortFunc(band, inOrder)
-		for k, e := range band {
-			p.From[start+k], p.To[start+k], p.Mass[start+k] = e.From, e.To, e.Mass
+		if p.set(place, e); place == k-short {
+			start, end := 0, ends[e.From>>shift]
+			if e.From>>shift > 0 {
+				start = ends[e.From>>shift-1]
+			}
+			for band = band[:0]; start+len(band) < end; {
+				band = append(band, p.entry(start+len(band)))
+			}
+			slices.SortFunc(band, inOrder)
+			for offset, e := range band {
+				p.set(start+offset, e)
+			}
+			k = end
 		}
 	}
 	p.addUpRepeats()
 	return p
 }
 
+func (p *Sparse) entry(k int) Entry  { return Entry{p.From[k], p.To[k], p.Mass[k]} }
+func (p *Sparse) set(k int, e Entry) { p.From[k], p.To[k], p.Mass[k] = e.From, e.To, e.Mass }
+
 func (p *Sparse) addUpRepeats() {
 	from, to, masses, kept := p.From, p.To, p.Mass, 0
 	for k, mass := range masses {
-		if kept > 0 && from[kept-1] == from[k] && to[kept-1] == to[k] {
+		if kept > 0 && to[kept-1] == to[k] && from[kept-1] == from[k] {
 			masses[kept-1] += mass
 		} else if mass > 0 {
 			from[kept], to[kept], masses[kept] = from[k], to[k], mass

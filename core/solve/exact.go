@@ -33,31 +33,32 @@ func (t *task) solveExact(ctl *work.Control) (*Result, error) {
 			return nil, err
 		}
 	}
-	if len(entries) > len(solution.Entries) {
-		solution.Cost = 0
+	costed := 0
+	if solution.HasCost {
+		costed = len(solution.Entries)
 	}
 	// On a line, sorting the entries takes about as long as all the rest.
 	ctl.Sub(1+len(entries)>>14).For(2, func(_, part int) {
 		if part == 0 {
 			result.Plan = plan.NewSparse(n, m, entries)
 		} else {
-			t.assessEntries(ctl, entries, solution.Cost, result)
+			t.assessEntries(ctl, entries, costed, solution.Cost, result)
 		}
 	})
 	return result, nil
 }
 
-// assessEntries fills in the values and the errors. It computes the entries' cost, if that is given as 0.
-func (t *task) assessEntries(ctl *work.Control, entries []plan.Entry, linear float64, result *Result) {
+// assessEntries fills in the values and the errors. The first `costed` entries are known to cost `linear`.
+func (t *task) assessEntries(ctl *work.Control, entries []plan.Entry, costed int, linear float64, result *Result) {
 	rows, cols := make([]float64, len(t.A)), make([]float64, len(t.B))
 	total := array.Total{}.Plus(linear)
 	for _, e := range entries {
 		rows[e.From] += e.Mass
 		cols[e.To] += e.Mass
-		if linear == 0 {
-			ctl.Poll()
-			total = total.Plus(e.Mass * t.source.At(e.From, e.To))
-		}
+	}
+	for _, e := range entries[costed:] {
+		ctl.Poll()
+		total = total.Plus(e.Mass * t.source.At(e.From, e.To))
 	}
 	result.ValueLinear = total.Value()
 	result.Value, result.MarginalError = result.ValueLinear+t.unmatchedCost(rows, cols), t.marginalError(rows, cols)
@@ -221,7 +222,7 @@ func (t *task) marginalError(rows, cols []float64) float64 {
 	for side, sums := range [][]float64{rows, cols} {
 		for k, weight := range [][]float64{t.A, t.B}[side] {
 			distance += math.Abs(sums[k] - weight)
-			excess += max(sums[k]-weight, 0)
+			excess += (math.Abs(sums[k]-weight) + (sums[k] - weight)) / 2
 		}
 	}
 	switch {

@@ -271,10 +271,6 @@ _QUERIES = ("push", "pull", "fates", "transitions", "interpolate", "attributions
 # Arguments before the closing reshapeot_call. Each of these functions returns a status.
 CALLS: dict[str, tuple[Any, ...]] = {
     "check_memory": (c_int64, c_int64),
-    "result_fields": (_HANDLE, POINTER(Field), c_int64, POINTER(c_int64)),
-    "result_doubles": (_HANDLE, c_char_p, _ADDRESS, c_int64),
-    "result_integers": (_HANDLE, c_char_p, _ADDRESS, c_int64),
-    "result_text": (_HANDLE, c_char_p, _ADDRESS, c_int64),
     "result_pack": (_HANDLE, _ADDRESS, c_int64, _ADDRESS),
     "solve": (POINTER(Problem), _NEW_HANDLE),
     "solve_many": (POINTER(POINTER(Problem)), c_int64, _NEW_HANDLE),

@@ -160,37 +160,15 @@ class Call:
                 self.library["result_free"](result)
 
     def fields(self, result: object) -> Fields:
-        words = np.empty(1 + _packed.MOST_WORDS, np.int64)
-        start = ctypes.addressof(ctypes.c_char.from_buffer(words.data))
-        self.run("result_pack", result, start + 8, _packed.MOST_WORDS, start)
-        if (length := words.item(0)) <= _packed.MOST_WORDS:
-            return _packed.fields(words[1 : 1 + length].copy())
-        count = ctypes.c_int64(32)
+        room = _packed.USUAL_WORDS
         while True:
-            described = (_abi.Field * count.value)()
-            self.run("result_fields", result, described, len(described), count)
-            if count.value <= len(described):
-                return {f.name.decode(): self._read(result, f) for f in described[: count.value]}
-
-    def _read(self, result: object, field: _abi.Field) -> Any:
-        if field.type in (_abi.TEXT, _abi.BYTES):
-            text = ctypes.create_string_buffer(field.rows + 1)
-            self.run("result_text", result, field.name, text, field.rows + 1)
-            if field.type == _abi.BYTES:
-                return bytes(memoryview(text)[: field.rows])
-            return text.value.decode(errors="replace")
-        doubles = field.type == _abi.DOUBLES
-        reader = "result_doubles" if doubles else "result_integers"
-        if field.dimensions == 0:
-            scalar = ctypes.c_double() if doubles else ctypes.c_int64()
-            self.run(reader, result, field.name, ctypes.byref(scalar), 1)
-            return scalar.value
-        shape = (field.rows, field.cols)
-        if field.dimensions == 2:
-            self.run("check_memory", *shape)
-        out = np.empty(shape[: field.dimensions], np.float64 if doubles else np.int64)
-        self.run(reader, result, field.name, out.ctypes.data, out.size)
-        return out
+            words = np.empty(1 + room, np.int64)
+            start = ctypes.addressof(ctypes.c_char.from_buffer(words.data))
+            self.run("result_pack", result, start + 8, room, start)
+            if (length := words.item(0)) <= room:
+                return _packed.fields(words[1:] if length == room else words[1 : 1 + length].copy())
+            self.run("check_memory", length, 1)
+            room = length
 
     def _callback(self, function: Callable[[int], Any]) -> Any:
         relay = _relay(function, self._failure)

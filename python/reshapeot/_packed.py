@@ -1,5 +1,4 @@
-"""A small result, as reshapeot_result_pack writes it. Reading it field by field takes longer than
-solving it."""
+"""A result as reshapeot_result_pack writes it, which saves a call for each field."""
 
 from __future__ import annotations
 
@@ -13,7 +12,7 @@ from numpy.typing import NDArray
 
 from . import _abi
 
-MOST_WORDS = 1 << 12
+USUAL_WORDS = 10_000
 
 
 class _Layout(NamedTuple):

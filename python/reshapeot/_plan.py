@@ -71,6 +71,7 @@ class Cost(NamedTuple):
             problem.cost = call.matrix(self.matrix)
         if self.x is not None:
             problem.x, problem.y = call.matrix(self.x), call.matrix(self.y)
+        if self.ground_cost:
             problem.ground_cost = self.ground_cost
         if self.entries is not None:
             problem.cost_rows, problem.cost_cols = self.entries.shape

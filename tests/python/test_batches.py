@@ -149,3 +149,9 @@ def test_a_broken_pool_keeps_what_was_finished(problems):
         results = rot.solve_many([*problems[:2], {"C": Fatal()}], executor=pool)
     assert isinstance(results.pop(), BrokenExecutor)
     assert_solved(results, problems[:2])
+
+
+def test_a_cost_name_beside_a_matrix_is_refused():
+    with pytest.warns(RuntimeWarning):
+        (outcome,) = rot.solve_many([{"C": [[1.0]], "metric": "cosine"}])
+    assert isinstance(outcome, ValueError) and "both given" in str(outcome)

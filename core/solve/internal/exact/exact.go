@@ -41,8 +41,9 @@ type Solution struct {
 	U, V    []float64
 	Pivots  int64
 	Optimal bool
-	// Cost is that of the entries, or 0 if the solver did not come by it.
-	Cost float64
+	// Cost is that of the entries, if the solver came by it.
+	Cost    float64
+	HasCost bool
 }
 
 // Solve fails only if no plan avoids the forbidden pairs, or for lack of memory.

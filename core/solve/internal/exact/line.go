@@ -51,7 +51,7 @@ func (l level) lineGuess() (g guess, ok bool) {
 		return g, false
 	}
 	sorted := level{supply: array.Pick(l.supply, rows), demand: array.Pick(l.demand, cols)}
-	u, v := sorted.staircaseDuals(func(i, j int) float64 { return at(rows[i], cols[j]) })
+	u, v := sorted.staircase(func(i, j int) float64 { return at(rows[i], cols[j]) }, func(int, int, int64, float64) {})
 	return guess{array.Spread(u, rows, n), array.Spread(v, cols, m), math.Inf(1)}, largest(u) < math.Inf(1) && largest(v) < math.Inf(1)
 }
 
@@ -88,70 +88,48 @@ func sortedPlan(ctl *work.Control, p Problem, x, y []float64) *Solution {
 		}
 		return math.Abs(x[i] - y[j])
 	}
-	// The plan and its duals are two walks down the same stairs.
-	s := &Solution{Optimal: true}
-	ctl.For(2, func(_, walk int) {
-		if walk == 0 {
-			u, v := l.staircaseDuals(at)
-			s.U, s.V = array.Spread(u, orders[0], len(x)), array.Spread(v, orders[1], len(y))
-			return
+	steps := len(x) + len(y)
+	if slices.Equal(l.supply, l.demand) {
+		steps = len(x)
+	}
+	var total array.Total
+	entries := make([]plan.Entry, 0, steps)
+	u, v := l.staircase(at, func(i, j int, flow int64, paid float64) {
+		ctl.Poll()
+		if mass := l.mass(weights[0], weights[1], i, j, flow); mass > 0 {
+			entries, total = append(entries, plan.Entry{From: orders[0][i], To: orders[1][j], Mass: mass}), total.Plus(mass*paid)
 		}
-		var total array.Total
-		steps := len(x) + len(y)
-		if slices.Equal(l.supply, l.demand) {
-			steps = len(x)
-		}
-		entries := make([]plan.Entry, 0, steps)
-		for step := l.firstStep(); step.i < len(x); step = l.nextStep(step) {
-			ctl.Poll()
-			if mass := l.mass(weights[0], weights[1], step.i, step.j, min(step.have, step.want)); mass > 0 {
-				entries = append(entries, plan.Entry{From: orders[0][step.i], To: orders[1][step.j], Mass: mass})
-				total = total.Plus(mass * at(step.i, step.j))
-			}
-		}
-		s.Entries, s.Pivots, s.Cost = entries, int64(len(entries)), total.Value()
 	})
-	return s
-}
-
-// step is a pair of the north-west corner rule, which moves mass in the order of the points.
-// Its row still has some mass, and its column wants some.
-type step struct {
-	i, j       int
-	have, want int64
-}
-
-func (l *level) firstStep() step { return step{0, 0, l.supply[0], l.demand[0]} }
-
-// nextStep ends beyond the last row.
-func (l *level) nextStep(s step) step {
-	flow := min(s.have, s.want)
-	if s.have -= flow; s.have == 0 {
-		s.i++
-		s.have = l.supply[min(s.i, len(l.supply)-1)]
+	return &Solution{
+		Entries: entries, U: array.Spread(u, orders[0], len(x)), V: array.Spread(v, orders[1], len(y)),
+		Pivots: int64(len(entries)), Optimal: true, Cost: total.Value(), HasCost: true,
 	}
-	if s.want -= flow; s.want == 0 {
-		s.j++
-		s.want = l.demand[min(s.j, len(l.demand)-1)]
-	}
-	return s
 }
 
-// staircaseDuals are tight on all the steps.
-func (l *level) staircaseDuals(at func(i, j int) float64) (u, v []float64) {
+// staircase moves mass in the order of the points, by the north-west corner rule. It visits
+// each step, and gives duals that are tight on all of them.
+func (l *level) staircase(at func(i, j int) float64, visit func(i, j int, flow int64, paid float64)) (u, v []float64) {
 	u, v = make([]float64, len(l.supply)), make([]float64, len(l.demand))
-	u[0] = at(0, 0)
-	for last, s := l.firstStep(), l.nextStep(l.firstStep()); s.i < len(u); last, s = s, l.nextStep(s) {
-		switch paid := at(s.i, s.j); {
-		case s.j == last.j:
-			u[s.i] = paid - v[s.j]
-		case s.i == last.i:
-			v[s.j] = paid - u[s.i]
+	i, j, have, want, paid := 0, 0, l.supply[0], l.demand[0], at(0, 0)
+	for u[0] = paid; ; {
+		visit(i, j, min(have, want), paid)
+		switch {
+		case have < want:
+			i, want = i+1, want-have
+			have, paid = l.supply[i], at(i, j)
+			u[i] = paid - v[j]
+		case want < have:
+			j, have = j+1, have-want
+			want, paid = l.demand[j], at(i, j)
+			v[j] = paid - u[i]
+		case i+1 == len(u):
+			return u, v
 		default:
 			// Both ran out at once, which leaves a range for the duals. Take its middle.
-			v[s.j] = ((at(last.i, s.j) - u[last.i]) + (paid - at(s.i, last.j) + v[last.j])) / 2
-			u[s.i] = paid - v[s.j]
+			i, j = i+1, j+1
+			have, want, paid = l.supply[i], l.demand[j], at(i, j)
+			v[j] = ((at(i-1, j) - u[i-1]) + (paid - at(i, j-1) + v[j-1])) / 2
+			u[i] = paid - v[j]
 		}
 	}
-	return u, v
 }
