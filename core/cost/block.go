@@ -11,9 +11,10 @@ import (
 type Block struct {
 	Rows [][]float64
 	// Hits is room for scanning one of them.
-	Hits   Hits
-	buffer []float64
-	inner  *Block
+	Hits    Hits
+	buffer  []float64
+	singles []float32
+	inner   *Block
 }
 
 // Clearing new buffers would be a tenth of a small solve, so they are used again.

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"reshapeot/internal/core/array"
 	"reshapeot/internal/core/internal/vec"
 	"reshapeot/internal/core/work"
 )
@@ -25,7 +26,7 @@ func Cheapest(ctl *work.Control, source Source, v []float64) (least []float64, c
 		cheapestOnALine(ctl, source.At, x, y, v, least, column)
 		return least, column
 	}
-	EachBlock(ctl, source, func(i0, j0 int, rows [][]float64) {
+	update := func(i0, j0 int, rows [][]float64) {
 		for r, row := range rows {
 			if low := vec.MinDiff(row, v[j0:]); low < least[i0+r] {
 				k := 0
@@ -35,6 +36,20 @@ func Cheapest(ctl *work.Control, source Source, v []float64) (least []float64, c
 				least[i0+r], column[i0+r] = low, j0+k
 			}
 		}
+	}
+	h := HierarchyOf(source)
+	if h == nil {
+		EachBlock(ctl, source, update)
+		return least, column
+	}
+	h.EachNear(ctl, nil, v, func(_, leaf int, others []int) {
+		block := BorrowBlock()
+		defer block.Return()
+		EachRun(others, m, func(j0, j1 int) {
+			ctl.Poll()
+			source.Read(block, leaf*Leaf, min((leaf+1)*Leaf, n), j0, j1)
+			update(leaf*Leaf, j0, block.Rows)
+		})
 	})
 	return least, column
 }
@@ -58,12 +73,13 @@ func CheapestByColumn(ctl *work.Control, source Source, u []float64) (least []fl
 	if n*m < 1<<18 {
 		ctl = ctl.Sub(1)
 	}
-	ctl.Spans(m, BlockCols, func(_, j0, j1 int) {
+	update := func(leaves []int, j0, j1 int) {
 		block := BorrowBlock()
 		defer block.Return()
-		for i0 := 0; i0 < n; i0 += BlockRows {
+		for _, leaf := range leaves {
 			ctl.Poll()
-			source.Read(block, i0, min(i0+BlockRows, n), j0, j1)
+			i0 := leaf * Leaf
+			source.Read(block, i0, min(i0+Leaf, n), j0, j1)
 			for r, costs := range block.Rows {
 				hits := &block.Hits
 				*hits = Hits{}
@@ -75,7 +91,13 @@ func CheapestByColumn(ctl *work.Control, source Source, u []float64) (least []fl
 				}
 			}
 		}
-	})
+	}
+	if h := HierarchyOf(source); h != nil {
+		h.T().EachNear(ctl, nil, u, func(_, leaf int, others []int) { update(others, leaf*Leaf, min((leaf+1)*Leaf, m)) })
+		return least, row
+	}
+	all := array.Range((n + Leaf - 1) / Leaf)
+	ctl.Spans(m, BlockCols, func(_, j0, j1 int) { update(all, j0, j1) })
 	return least, row
 }
 

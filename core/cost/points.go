@@ -105,13 +105,14 @@ func (p *Points) Read(block *Block, i0, i1, j0, j1 int) {
 func (p *Points) from(i int) []float64 { return p.x.Points.Data[i*p.x.Points.Cols:] }
 
 // At is one entry.
-func (p *Points) At(i, j int) float64 {
-	d := p.x.Points.Cols
-	value := p.formula.Ground.Between(p.x.Points.Data[i*d:][:d], p.y.Points.Data[j*d:][:d])
-	if p.x.Embedded.Cols > 0 {
-		value -= vec.SquaredDistance(p.x.Embedded.Row(i), p.y.Embedded.Row(j))
+func (p *Points) At(i, j int) float64 { return p.mended(i, j, p.formula.between(&p.x, i, &p.y, j)) }
+
+func (f *Formula) between(x *side, i int, y *side, j int) float64 {
+	value := f.Ground.Between(x.Points.Row(i), y.Points.Row(j))
+	if x.Embedded.Cols > 0 {
+		value -= vec.SquaredDistance(x.Embedded.Row(i), y.Embedded.Row(j))
 	}
-	return p.mended(i, j, max(value, 0))
+	return max(value, 0)
 }
 
 // Clouds are the two sides, as the ground cost sees them.

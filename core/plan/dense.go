@@ -87,7 +87,7 @@ func (p *Gibbs) Visit(ctl *work.Control, lo, hi int, visit Visitor) {
 // VisitWithCosts also shows each row's costs, before scaling.
 func (p *Gibbs) VisitWithCosts(ctl *work.Control, lo, hi int, visit func(i int, cols []int, mass, costs []float64)) {
 	reg, all := p.Reg*p.CostScale, array.Range(len(p.V))
-	mass, unscaled, v := make([]float64, len(p.V)), make([]float64, len(p.V)), make([]float64, len(p.V))
+	mass, unscaled, v := make([]float64, len(p.V)), make([]float64, min(len(p.V), 512)), make([]float64, len(p.V))
 	for j := range v {
 		// In the exponent, a tiny weight and a large potential cancel safely.
 		v[j] = p.V[j]*p.CostScale + reg*math.Log(p.ColScale[j])
@@ -102,9 +102,13 @@ func (p *Gibbs) VisitWithCosts(ctl *work.Control, lo, hi int, visit func(i int, 
 			}
 			shown = mass
 		}
-		vec.Gibbs(unscaled[:len(costs)], costs, shown, p.U[i]*p.CostScale, 1/reg)
-		clear(mass)
-		vec.Axpy(mass, p.RowScale[i], unscaled)
+		// Piece by piece, so that the steps meet in the nearest cache.
+		for lo := 0; lo < len(costs); lo += len(unscaled) {
+			piece := mass[lo:min(lo+len(unscaled), len(costs))]
+			vec.Gibbs(unscaled[:len(piece)], costs[lo:], shown[lo:], p.U[i]*p.CostScale, 1/reg)
+			clear(piece)
+			vec.Axpy(piece, p.RowScale[i], unscaled)
+		}
 		visit(i, cols, mass, costs)
 	})
 }

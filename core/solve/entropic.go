@@ -60,6 +60,11 @@ func (t *task) solveEntropic(ctl *work.Control) (*Result, error) {
 	if t.StartV != nil {
 		p.StartV = weighted(t.StartV, t.cols)
 	}
+	return t.runEntropic(ctl, p, 0)
+}
+
+// runEntropic solves after `earlier` iterations, and judges the plan.
+func (t *task) runEntropic(ctl *work.Control, p entropic.Problem, earlier int64) (*Result, error) {
 	solution, err := entropic.Solve(ctl, p)
 	if err != nil {
 		return nil, err
@@ -70,7 +75,7 @@ func (t *task) solveEntropic(ctl *work.Control) (*Result, error) {
 		RowScale: allPoints(solution.RowScale, t.rows, n), ColScale: t.B, Reg: t.Reg, CostScale: 1,
 	}
 	t.completeWeightless(ctl, gibbs.U, gibbs.V)
-	result := &Result{Plan: gibbs, Solver: "entropic", U: gibbs.U, V: gibbs.V, Iterations: solution.Iterations}
+	result := &Result{Plan: gibbs, Solver: "entropic", U: gibbs.U, V: gibbs.V, Iterations: earlier + solution.Iterations}
 	t.assess(ctl, gibbs, result)
 	if _, sparse := t.source.(*cost.Sparse); sparse {
 		work.NeedMemory(96*float64(gibbs.Entries()), "the plan", "allow fewer pairs")
@@ -81,8 +86,11 @@ func (t *task) solveEntropic(ctl *work.Control) (*Result, error) {
 		return nil, work.Invalidf("the plan's mass or value overflows; rescale the costs or the weights, or raise unbalanced")
 	case result.MarginalError <= p.Tol:
 		result.Status = Converged
-	case t.MaxIter > 0 && solution.Iterations >= t.MaxIter:
+	case t.MaxIter > 0 && result.Iterations >= t.MaxIter:
 		result.Status = MaxIter
+	case solution.Single:
+		p.Double, p.StartV, p.MaxIter = true, solution.V, max(t.MaxIter-result.Iterations, 0)
+		return t.runEntropic(ctl, p, result.Iterations)
 	default:
 		result.Status = Stalled
 	}

@@ -12,11 +12,13 @@ func accelerated() []routines {
 			"avx512", distancesAVX512, lessDistancesAVX512, productsAVX512, cityblocksAVX512,
 			expm1AVX512, gibbsAVX512, dotAVX512, minDiffAVX512, axpyAVX512, scanAVX512, relaxAVX512,
 			logAVX512, sqrtAVX512, archaversineAVX512, extentAVX512,
+			singleRoutines{productsSingleAVX512, minDiffSingleAVX512, gibbsSingleAVX512, axpySingleAVX512, widenAVX512},
 		})
 	}
 	return append(sets, routines{
 		"avx2", distancesAVX2, lessDistancesAVX2, productsAVX2, cityblocksAVX2,
 		expm1AVX2, gibbsAVX2, dotAVX2, minDiffAVX2, axpyAVX2, scanAVX2, relaxAVX2,
 		logAVX2, sqrtAVX2, archaversineAVX2, extentAVX2,
+		singleRoutines{productsSingleAVX2, minDiffSingleAVX2, gibbsSingleAVX2, axpySingleAVX2, widenAVX2},
 	})
 }

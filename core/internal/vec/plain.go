@@ -6,8 +6,9 @@ var plain = routines{
 	name:      "plain",
 	distances: plainDistances, lessDistances: plainLessDistances, products: plainProducts, cityblocks: plainCityblocks,
 	expm1: plainExpm1, gibbs: plainGibbs,
-	dot: plainDot, minDiff: plainMinDiff, axpy: plainAxpy, scan: plainScan, relax: plainRelax,
+	dot: plainDot, minDiff: plainMinDiff[float64], axpy: plainAxpy[float64], scan: plainScan, relax: plainRelax,
 	log: plainLog, sqrt: plainSqrt, archaversine: plainArchaversine, extent: plainExtent,
+	single: plainSingles,
 }
 
 // eachPanel visits every pairing of one point with one panel.
@@ -124,14 +125,14 @@ func plainDot(x, y []float64) float64 {
 	return sum
 }
 
-func plainAxpy(out []float64, factor float64, x []float64) {
+func plainAxpy[T float32 | float64](out []T, factor T, x []T) {
 	for k := range out {
 		out[k] += factor * x[k]
 	}
 }
 
-func plainMinDiff(x, y []float64) float64 {
-	least := math.Inf(1)
+func plainMinDiff[T float32 | float64](x, y []T) T {
+	least := T(math.Inf(1))
 	for k, value := range x {
 		if difference := value - y[k]; difference < least {
 			least = difference

@@ -15,6 +15,9 @@ func productsAVX2(out []float64, stride int, x []float64, panels []float64, feat
 func cityblocksAVX2(out []float64, stride int, x []float64, panels []float64, features int, count int)
 
 //go:noescape
+func productsSingleAVX2(out []float32, stride int, x []float32, panels []float32, features int, count int)
+
+//go:noescape
 func expm1AVX2(values []float64, inner float64, outer float64)
 
 //go:noescape
@@ -48,6 +51,18 @@ func archaversineAVX2(values []float64)
 func extentAVX2(values []float64, found *[4]float64)
 
 //go:noescape
+func minDiffSingleAVX2(x []float32, y []float32) float32
+
+//go:noescape
+func gibbsSingleAVX2(costs []float32, v []float32, u float32, scale float32) float32
+
+//go:noescape
+func axpySingleAVX2(out []float32, factor float32, x []float32)
+
+//go:noescape
+func widenAVX2(out []float64, x []float32)
+
+//go:noescape
 func distancesAVX512(out []float64, stride int, x []float64, panels []float64, features int, count int)
 
 //go:noescape
@@ -58,6 +73,9 @@ func productsAVX512(out []float64, stride int, x []float64, panels []float64, fe
 
 //go:noescape
 func cityblocksAVX512(out []float64, stride int, x []float64, panels []float64, features int, count int)
+
+//go:noescape
+func productsSingleAVX512(out []float32, stride int, x []float32, panels []float32, features int, count int)
 
 //go:noescape
 func expm1AVX512(values []float64, inner float64, outer float64)
@@ -91,3 +109,15 @@ func archaversineAVX512(values []float64)
 
 //go:noescape
 func extentAVX512(values []float64, found *[4]float64)
+
+//go:noescape
+func minDiffSingleAVX512(x []float32, y []float32) float32
+
+//go:noescape
+func gibbsSingleAVX512(costs []float32, v []float32, u float32, scale float32) float32
+
+//go:noescape
+func axpySingleAVX512(out []float32, factor float32, x []float32)
+
+//go:noescape
+func widenAVX512(out []float64, x []float32)

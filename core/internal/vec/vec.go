@@ -35,6 +35,7 @@ type routines struct {
 	relax                                          func(distances, costs, v []float64, u, offset float64) float64
 	log, sqrt, archaversine                        func(values []float64)
 	extent                                         func(values []float64, found *[4]float64)
+	single                                         singleRoutines
 }
 
 var active = choose(os.Getenv("RESHAPEOT_CPU"))

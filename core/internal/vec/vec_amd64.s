@@ -556,6 +556,110 @@ DATA constant0<>+48(SB)/8, $0x7fffffffffffffff
 DATA constant0<>+56(SB)/8, $0x7fffffffffffffff
 GLOBL constant0<>(SB), RODATA|NOPTR, $64
 
+// func productsSingleAVX2(out []float32, stride int, x []float32, panels []float32, features int, count int)
+// Requires: AVX, FMA3
+TEXT ·productsSingleAVX2(SB), NOSPLIT, $0-96
+	MOVQ out_base+0(FP), AX
+	MOVQ x_base+32(FP), CX
+	MOVQ panels_base+56(FP), DX
+	MOVQ stride+24(FP), BX
+	MOVQ features+80(FP), SI
+	MOVQ count+88(FP), DI
+	SHLQ $0x02, BX
+	SHLQ $0x02, SI
+
+panel:
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	VXORPD Y4, Y4, Y4
+	VXORPD Y5, Y5, Y5
+	VXORPD Y6, Y6, Y6
+	VXORPD Y7, Y7, Y7
+	MOVQ   DX, R8
+	MOVQ   CX, R9
+	LEAQ   (CX)(SI*2), R10
+	LEAQ   (CX)(SI*1), R11
+
+feature0:
+	VMOVUPD      (R8), Y8
+	VMOVUPD      32(R8), Y9
+	VBROADCASTSS (R9), Y10
+	VFMADD231PS  Y10, Y8, Y0
+	VFMADD231PS  Y10, Y9, Y1
+	VBROADCASTSS (R9)(SI*1), Y10
+	VFMADD231PS  Y10, Y8, Y2
+	VFMADD231PS  Y10, Y9, Y3
+	VBROADCASTSS (R10), Y10
+	VFMADD231PS  Y10, Y8, Y4
+	VFMADD231PS  Y10, Y9, Y5
+	VBROADCASTSS (R10)(SI*1), Y10
+	VFMADD231PS  Y10, Y8, Y6
+	VFMADD231PS  Y10, Y9, Y7
+	ADDQ         $0x04, R9
+	ADDQ         $0x04, R10
+	ADDQ         $0x00000080, R8
+	CMPQ         R9, R11
+	JB           feature0
+	LEAQ         (AX)(BX*2), R10
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	VMOVUPD      Y2, (AX)(BX*1)
+	VMOVUPD      Y3, 32(AX)(BX*1)
+	VMOVUPD      Y4, (R10)
+	VMOVUPD      Y5, 32(R10)
+	VMOVUPD      Y6, (R10)(BX*1)
+	VMOVUPD      Y7, 32(R10)(BX*1)
+	VXORPD       Y0, Y0, Y0
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y5, Y5, Y5
+	VXORPD       Y6, Y6, Y6
+	VXORPD       Y7, Y7, Y7
+	MOVQ         DX, R8
+	MOVQ         CX, DX
+	LEAQ         (CX)(SI*2), R9
+	LEAQ         (CX)(SI*1), R10
+
+feature1:
+	VMOVUPD      64(R8), Y8
+	VMOVUPD      96(R8), Y9
+	VBROADCASTSS (DX), Y10
+	VFMADD231PS  Y10, Y8, Y0
+	VFMADD231PS  Y10, Y9, Y1
+	VBROADCASTSS (DX)(SI*1), Y10
+	VFMADD231PS  Y10, Y8, Y2
+	VFMADD231PS  Y10, Y9, Y3
+	VBROADCASTSS (R9), Y10
+	VFMADD231PS  Y10, Y8, Y4
+	VFMADD231PS  Y10, Y9, Y5
+	VBROADCASTSS (R9)(SI*1), Y10
+	VFMADD231PS  Y10, Y8, Y6
+	VFMADD231PS  Y10, Y9, Y7
+	ADDQ         $0x04, DX
+	ADDQ         $0x04, R9
+	ADDQ         $0x00000080, R8
+	CMPQ         DX, R10
+	JB           feature1
+	LEAQ         (AX)(BX*2), R9
+	VMOVUPD      Y0, 64(AX)
+	VMOVUPD      Y1, 96(AX)
+	VMOVUPD      Y2, 64(AX)(BX*1)
+	VMOVUPD      Y3, 96(AX)(BX*1)
+	VMOVUPD      Y4, 64(R9)
+	VMOVUPD      Y5, 96(R9)
+	VMOVUPD      Y6, 64(R9)(BX*1)
+	VMOVUPD      Y7, 96(R9)(BX*1)
+	MOVQ         R8, DX
+	ADDQ         $0x00000080, AX
+	DECQ         DI
+	JNZ          panel
+	VZEROUPPER
+	RET
+
 // func expm1AVX2(values []float64, inner float64, outer float64)
 // Requires: AVX, AVX2, FMA3, SSE2
 TEXT ·expm1AVX2(SB), NOSPLIT, $0-40
@@ -2495,6 +2599,420 @@ DATA constant60<>+48(SB)/8, $0xfff0000000000000
 DATA constant60<>+56(SB)/8, $0xfff0000000000000
 GLOBL constant60<>(SB), RODATA|NOPTR, $64
 
+// func minDiffSingleAVX2(x []float32, y []float32) float32
+// Requires: AVX, SSE
+TEXT ·minDiffSingleAVX2(SB), NOSPLIT, $0-52
+	MOVQ    x_base+0(FP), AX
+	MOVQ    y_base+24(FP), CX
+	VMOVUPD constant61<>+0(SB), Y0
+	VMOVUPD constant61<>+0(SB), Y1
+	VMOVUPD constant61<>+0(SB), Y2
+	VMOVUPD constant61<>+0(SB), Y3
+	MOVQ    x_len+8(FP), DX
+	SHRQ    $0x01, DX
+	XORQ    BX, BX
+
+wide:
+	LEAQ    16(BX), SI
+	CMPQ    SI, DX
+	JG      wideDone
+	VMOVUPD (AX)(BX*8), Y4
+	VSUBPS  (CX)(BX*8), Y4, Y4
+	VMINPS  Y4, Y0, Y0
+	VMOVUPD 32(AX)(BX*8), Y4
+	VSUBPS  32(CX)(BX*8), Y4, Y4
+	VMINPS  Y4, Y1, Y1
+	VMOVUPD 64(AX)(BX*8), Y4
+	VSUBPS  64(CX)(BX*8), Y4, Y4
+	VMINPS  Y4, Y2, Y2
+	VMOVUPD 96(AX)(BX*8), Y4
+	VSUBPS  96(CX)(BX*8), Y4, Y4
+	VMINPS  Y4, Y3, Y3
+	MOVQ    SI, BX
+	JMP     wide
+
+wideDone:
+narrow:
+	LEAQ    8(BX), SI
+	CMPQ    SI, DX
+	JG      narrowDone
+	VMOVUPD (AX)(BX*8), Y4
+	VSUBPS  (CX)(BX*8), Y4, Y4
+	VMINPS  Y4, Y0, Y0
+	VMOVUPD 32(AX)(BX*8), Y4
+	VSUBPS  32(CX)(BX*8), Y4, Y4
+	VMINPS  Y4, Y1, Y1
+	MOVQ    SI, BX
+	JMP     narrow
+
+narrowDone:
+	VMINPS       Y1, Y0, Y0
+	VMINPS       Y2, Y0, Y0
+	VMINPS       Y3, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VMINPS       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VMINPS       X1, X0, X0
+	VMOVSHDUP    X0, X1
+	VMINPS       X1, X0, X0
+	VZEROUPPER
+	MOVSS        X0, ret+48(FP)
+	RET
+
+DATA constant61<>+0(SB)/8, $0x7f8000007f800000
+DATA constant61<>+8(SB)/8, $0x7f8000007f800000
+DATA constant61<>+16(SB)/8, $0x7f8000007f800000
+DATA constant61<>+24(SB)/8, $0x7f8000007f800000
+DATA constant61<>+32(SB)/8, $0x7f8000007f800000
+DATA constant61<>+40(SB)/8, $0x7f8000007f800000
+DATA constant61<>+48(SB)/8, $0x7f8000007f800000
+DATA constant61<>+56(SB)/8, $0x7f8000007f800000
+GLOBL constant61<>(SB), RODATA|NOPTR, $64
+
+// func gibbsSingleAVX2(costs []float32, v []float32, u float32, scale float32) float32
+// Requires: AVX, AVX2, FMA3, SSE
+TEXT ·gibbsSingleAVX2(SB), NOSPLIT, $0-60
+	MOVQ         costs_base+0(FP), AX
+	MOVQ         v_base+24(FP), CX
+	MOVSS        u+48(FP), X0
+	VBROADCASTSS X0, Y0
+	MOVSS        scale+52(FP), X1
+	VBROADCASTSS X1, Y1
+	VXORPD       Y2, Y2, Y2
+	VMULPS       constant62<>+0(SB), Y1, Y1
+	MOVQ         costs_len+8(FP), DX
+	SHRQ         $0x01, DX
+	XORQ         BX, BX
+
+wide:
+	LEAQ        16(BX), SI
+	CMPQ        SI, DX
+	JG          wideDone
+	VMOVUPD     (AX)(BX*8), Y3
+	VSUBPS      (CX)(BX*8), Y3, Y3
+	VSUBPS      Y3, Y0, Y3
+	VMULPS      Y1, Y3, Y3
+	VMAXPS      constant63<>+0(SB), Y3, Y3
+	VADDPS      constant64<>+0(SB), Y3, Y7
+	VSUBPS      constant64<>+0(SB), Y7, Y4
+	VSUBPS      Y4, Y3, Y3
+	VPSLLD      $0x17, Y7, Y7
+	VMOVUPD     32(AX)(BX*8), Y4
+	VSUBPS      32(CX)(BX*8), Y4, Y4
+	VSUBPS      Y4, Y0, Y4
+	VMULPS      Y1, Y4, Y4
+	VMAXPS      constant63<>+0(SB), Y4, Y4
+	VADDPS      constant64<>+0(SB), Y4, Y8
+	VSUBPS      constant64<>+0(SB), Y8, Y5
+	VSUBPS      Y5, Y4, Y4
+	VPSLLD      $0x17, Y8, Y8
+	VMOVUPD     64(AX)(BX*8), Y5
+	VSUBPS      64(CX)(BX*8), Y5, Y5
+	VSUBPS      Y5, Y0, Y5
+	VMULPS      Y1, Y5, Y5
+	VMAXPS      constant63<>+0(SB), Y5, Y5
+	VADDPS      constant64<>+0(SB), Y5, Y9
+	VSUBPS      constant64<>+0(SB), Y9, Y6
+	VSUBPS      Y6, Y5, Y5
+	VPSLLD      $0x17, Y9, Y9
+	VMOVUPD     96(AX)(BX*8), Y6
+	VSUBPS      96(CX)(BX*8), Y6, Y6
+	VSUBPS      Y6, Y0, Y6
+	VMULPS      Y1, Y6, Y6
+	VMAXPS      constant63<>+0(SB), Y6, Y6
+	VADDPS      constant64<>+0(SB), Y6, Y10
+	VSUBPS      constant64<>+0(SB), Y10, Y11
+	VSUBPS      Y11, Y6, Y6
+	VPSLLD      $0x17, Y10, Y10
+	VMOVUPD     constant65<>+0(SB), Y11
+	VFMADD213PS constant66<>+0(SB), Y3, Y11
+	VFMADD213PS constant67<>+0(SB), Y3, Y11
+	VFMADD213PS constant68<>+0(SB), Y3, Y11
+	VFMADD213PS constant69<>+0(SB), Y3, Y11
+	VFMADD213PS constant70<>+0(SB), Y3, Y11
+	VFMADD213PS constant71<>+0(SB), Y3, Y11
+	VMULPS      Y7, Y11, Y11
+	VADDPS      Y11, Y2, Y2
+	VMOVUPS     Y11, (AX)(BX*8)
+	VMOVUPD     constant65<>+0(SB), Y3
+	VFMADD213PS constant66<>+0(SB), Y4, Y3
+	VFMADD213PS constant67<>+0(SB), Y4, Y3
+	VFMADD213PS constant68<>+0(SB), Y4, Y3
+	VFMADD213PS constant69<>+0(SB), Y4, Y3
+	VFMADD213PS constant70<>+0(SB), Y4, Y3
+	VFMADD213PS constant71<>+0(SB), Y4, Y3
+	VMULPS      Y8, Y3, Y3
+	VADDPS      Y3, Y2, Y2
+	VMOVUPS     Y3, 32(AX)(BX*8)
+	VMOVUPD     constant65<>+0(SB), Y3
+	VFMADD213PS constant66<>+0(SB), Y5, Y3
+	VFMADD213PS constant67<>+0(SB), Y5, Y3
+	VFMADD213PS constant68<>+0(SB), Y5, Y3
+	VFMADD213PS constant69<>+0(SB), Y5, Y3
+	VFMADD213PS constant70<>+0(SB), Y5, Y3
+	VFMADD213PS constant71<>+0(SB), Y5, Y3
+	VMULPS      Y9, Y3, Y3
+	VADDPS      Y3, Y2, Y2
+	VMOVUPS     Y3, 64(AX)(BX*8)
+	VMOVUPD     constant65<>+0(SB), Y3
+	VFMADD213PS constant66<>+0(SB), Y6, Y3
+	VFMADD213PS constant67<>+0(SB), Y6, Y3
+	VFMADD213PS constant68<>+0(SB), Y6, Y3
+	VFMADD213PS constant69<>+0(SB), Y6, Y3
+	VFMADD213PS constant70<>+0(SB), Y6, Y3
+	VFMADD213PS constant71<>+0(SB), Y6, Y3
+	VMULPS      Y10, Y3, Y3
+	VADDPS      Y3, Y2, Y2
+	VMOVUPS     Y3, 96(AX)(BX*8)
+	MOVQ        SI, BX
+	JMP         wide
+
+wideDone:
+narrow:
+	LEAQ        8(BX), SI
+	CMPQ        SI, DX
+	JG          narrowDone
+	VMOVUPD     (AX)(BX*8), Y3
+	VSUBPS      (CX)(BX*8), Y3, Y3
+	VSUBPS      Y3, Y0, Y3
+	VMULPS      Y1, Y3, Y3
+	VMAXPS      constant63<>+0(SB), Y3, Y3
+	VADDPS      constant64<>+0(SB), Y3, Y5
+	VSUBPS      constant64<>+0(SB), Y5, Y4
+	VSUBPS      Y4, Y3, Y3
+	VPSLLD      $0x17, Y5, Y5
+	VMOVUPD     32(AX)(BX*8), Y4
+	VSUBPS      32(CX)(BX*8), Y4, Y4
+	VSUBPS      Y4, Y0, Y4
+	VMULPS      Y1, Y4, Y4
+	VMAXPS      constant63<>+0(SB), Y4, Y4
+	VADDPS      constant64<>+0(SB), Y4, Y6
+	VSUBPS      constant64<>+0(SB), Y6, Y7
+	VSUBPS      Y7, Y4, Y4
+	VPSLLD      $0x17, Y6, Y6
+	VMOVUPD     constant65<>+0(SB), Y7
+	VFMADD213PS constant66<>+0(SB), Y3, Y7
+	VFMADD213PS constant67<>+0(SB), Y3, Y7
+	VFMADD213PS constant68<>+0(SB), Y3, Y7
+	VFMADD213PS constant69<>+0(SB), Y3, Y7
+	VFMADD213PS constant70<>+0(SB), Y3, Y7
+	VFMADD213PS constant71<>+0(SB), Y3, Y7
+	VMULPS      Y5, Y7, Y7
+	VADDPS      Y7, Y2, Y2
+	VMOVUPS     Y7, (AX)(BX*8)
+	VMOVUPD     constant65<>+0(SB), Y3
+	VFMADD213PS constant66<>+0(SB), Y4, Y3
+	VFMADD213PS constant67<>+0(SB), Y4, Y3
+	VFMADD213PS constant68<>+0(SB), Y4, Y3
+	VFMADD213PS constant69<>+0(SB), Y4, Y3
+	VFMADD213PS constant70<>+0(SB), Y4, Y3
+	VFMADD213PS constant71<>+0(SB), Y4, Y3
+	VMULPS      Y6, Y3, Y3
+	VADDPS      Y3, Y2, Y2
+	VMOVUPS     Y3, 32(AX)(BX*8)
+	MOVQ        SI, BX
+	JMP         narrow
+
+narrowDone:
+	VEXTRACTF128 $0x01, Y2, X0
+	VADDPS       X0, X2, X2
+	VUNPCKHPD    X2, X2, X0
+	VADDPS       X0, X2, X2
+	VMOVSHDUP    X2, X0
+	VADDPS       X0, X2, X2
+	VZEROUPPER
+	MOVSS        X2, ret+56(FP)
+	RET
+
+DATA constant62<>+0(SB)/8, $0x3fb8aa3b3fb8aa3b
+DATA constant62<>+8(SB)/8, $0x3fb8aa3b3fb8aa3b
+DATA constant62<>+16(SB)/8, $0x3fb8aa3b3fb8aa3b
+DATA constant62<>+24(SB)/8, $0x3fb8aa3b3fb8aa3b
+DATA constant62<>+32(SB)/8, $0x3fb8aa3b3fb8aa3b
+DATA constant62<>+40(SB)/8, $0x3fb8aa3b3fb8aa3b
+DATA constant62<>+48(SB)/8, $0x3fb8aa3b3fb8aa3b
+DATA constant62<>+56(SB)/8, $0x3fb8aa3b3fb8aa3b
+GLOBL constant62<>(SB), RODATA|NOPTR, $64
+
+DATA constant63<>+0(SB)/8, $0xc2ad1f97c2ad1f97
+DATA constant63<>+8(SB)/8, $0xc2ad1f97c2ad1f97
+DATA constant63<>+16(SB)/8, $0xc2ad1f97c2ad1f97
+DATA constant63<>+24(SB)/8, $0xc2ad1f97c2ad1f97
+DATA constant63<>+32(SB)/8, $0xc2ad1f97c2ad1f97
+DATA constant63<>+40(SB)/8, $0xc2ad1f97c2ad1f97
+DATA constant63<>+48(SB)/8, $0xc2ad1f97c2ad1f97
+DATA constant63<>+56(SB)/8, $0xc2ad1f97c2ad1f97
+GLOBL constant63<>(SB), RODATA|NOPTR, $64
+
+DATA constant64<>+0(SB)/8, $0x4b40007f4b40007f
+DATA constant64<>+8(SB)/8, $0x4b40007f4b40007f
+DATA constant64<>+16(SB)/8, $0x4b40007f4b40007f
+DATA constant64<>+24(SB)/8, $0x4b40007f4b40007f
+DATA constant64<>+32(SB)/8, $0x4b40007f4b40007f
+DATA constant64<>+40(SB)/8, $0x4b40007f4b40007f
+DATA constant64<>+48(SB)/8, $0x4b40007f4b40007f
+DATA constant64<>+56(SB)/8, $0x4b40007f4b40007f
+GLOBL constant64<>(SB), RODATA|NOPTR, $64
+
+DATA constant65<>+0(SB)/8, $0x3921848939218489
+DATA constant65<>+8(SB)/8, $0x3921848939218489
+DATA constant65<>+16(SB)/8, $0x3921848939218489
+DATA constant65<>+24(SB)/8, $0x3921848939218489
+DATA constant65<>+32(SB)/8, $0x3921848939218489
+DATA constant65<>+40(SB)/8, $0x3921848939218489
+DATA constant65<>+48(SB)/8, $0x3921848939218489
+DATA constant65<>+56(SB)/8, $0x3921848939218489
+GLOBL constant65<>(SB), RODATA|NOPTR, $64
+
+DATA constant66<>+0(SB)/8, $0x3aaec3ff3aaec3ff
+DATA constant66<>+8(SB)/8, $0x3aaec3ff3aaec3ff
+DATA constant66<>+16(SB)/8, $0x3aaec3ff3aaec3ff
+DATA constant66<>+24(SB)/8, $0x3aaec3ff3aaec3ff
+DATA constant66<>+32(SB)/8, $0x3aaec3ff3aaec3ff
+DATA constant66<>+40(SB)/8, $0x3aaec3ff3aaec3ff
+DATA constant66<>+48(SB)/8, $0x3aaec3ff3aaec3ff
+DATA constant66<>+56(SB)/8, $0x3aaec3ff3aaec3ff
+GLOBL constant66<>(SB), RODATA|NOPTR, $64
+
+DATA constant67<>+0(SB)/8, $0x3c1d955b3c1d955b
+DATA constant67<>+8(SB)/8, $0x3c1d955b3c1d955b
+DATA constant67<>+16(SB)/8, $0x3c1d955b3c1d955b
+DATA constant67<>+24(SB)/8, $0x3c1d955b3c1d955b
+DATA constant67<>+32(SB)/8, $0x3c1d955b3c1d955b
+DATA constant67<>+40(SB)/8, $0x3c1d955b3c1d955b
+DATA constant67<>+48(SB)/8, $0x3c1d955b3c1d955b
+DATA constant67<>+56(SB)/8, $0x3c1d955b3c1d955b
+GLOBL constant67<>(SB), RODATA|NOPTR, $64
+
+DATA constant68<>+0(SB)/8, $0x3d6358473d635847
+DATA constant68<>+8(SB)/8, $0x3d6358473d635847
+DATA constant68<>+16(SB)/8, $0x3d6358473d635847
+DATA constant68<>+24(SB)/8, $0x3d6358473d635847
+DATA constant68<>+32(SB)/8, $0x3d6358473d635847
+DATA constant68<>+40(SB)/8, $0x3d6358473d635847
+DATA constant68<>+48(SB)/8, $0x3d6358473d635847
+DATA constant68<>+56(SB)/8, $0x3d6358473d635847
+GLOBL constant68<>(SB), RODATA|NOPTR, $64
+
+DATA constant69<>+0(SB)/8, $0x3e75fdf03e75fdf0
+DATA constant69<>+8(SB)/8, $0x3e75fdf03e75fdf0
+DATA constant69<>+16(SB)/8, $0x3e75fdf03e75fdf0
+DATA constant69<>+24(SB)/8, $0x3e75fdf03e75fdf0
+DATA constant69<>+32(SB)/8, $0x3e75fdf03e75fdf0
+DATA constant69<>+40(SB)/8, $0x3e75fdf03e75fdf0
+DATA constant69<>+48(SB)/8, $0x3e75fdf03e75fdf0
+DATA constant69<>+56(SB)/8, $0x3e75fdf03e75fdf0
+GLOBL constant69<>(SB), RODATA|NOPTR, $64
+
+DATA constant70<>+0(SB)/8, $0x3f3172183f317218
+DATA constant70<>+8(SB)/8, $0x3f3172183f317218
+DATA constant70<>+16(SB)/8, $0x3f3172183f317218
+DATA constant70<>+24(SB)/8, $0x3f3172183f317218
+DATA constant70<>+32(SB)/8, $0x3f3172183f317218
+DATA constant70<>+40(SB)/8, $0x3f3172183f317218
+DATA constant70<>+48(SB)/8, $0x3f3172183f317218
+DATA constant70<>+56(SB)/8, $0x3f3172183f317218
+GLOBL constant70<>(SB), RODATA|NOPTR, $64
+
+DATA constant71<>+0(SB)/8, $0x3f8000003f800000
+DATA constant71<>+8(SB)/8, $0x3f8000003f800000
+DATA constant71<>+16(SB)/8, $0x3f8000003f800000
+DATA constant71<>+24(SB)/8, $0x3f8000003f800000
+DATA constant71<>+32(SB)/8, $0x3f8000003f800000
+DATA constant71<>+40(SB)/8, $0x3f8000003f800000
+DATA constant71<>+48(SB)/8, $0x3f8000003f800000
+DATA constant71<>+56(SB)/8, $0x3f8000003f800000
+GLOBL constant71<>(SB), RODATA|NOPTR, $64
+
+// func axpySingleAVX2(out []float32, factor float32, x []float32)
+// Requires: AVX, AVX2, FMA3, SSE
+TEXT ·axpySingleAVX2(SB), NOSPLIT, $0-56
+	MOVQ         out_base+0(FP), AX
+	MOVQ         x_base+32(FP), CX
+	MOVSS        factor+24(FP), X0
+	VBROADCASTSS X0, Y0
+	MOVQ         out_len+8(FP), DX
+	SHRQ         $0x01, DX
+	XORQ         BX, BX
+
+wide:
+	LEAQ        16(BX), SI
+	CMPQ        SI, DX
+	JG          wideDone
+	VMOVUPD     (AX)(BX*8), Y1
+	VFMADD231PS (CX)(BX*8), Y0, Y1
+	VMOVUPS     Y1, (AX)(BX*8)
+	VMOVUPD     32(AX)(BX*8), Y1
+	VFMADD231PS 32(CX)(BX*8), Y0, Y1
+	VMOVUPS     Y1, 32(AX)(BX*8)
+	VMOVUPD     64(AX)(BX*8), Y1
+	VFMADD231PS 64(CX)(BX*8), Y0, Y1
+	VMOVUPS     Y1, 64(AX)(BX*8)
+	VMOVUPD     96(AX)(BX*8), Y1
+	VFMADD231PS 96(CX)(BX*8), Y0, Y1
+	VMOVUPS     Y1, 96(AX)(BX*8)
+	MOVQ        SI, BX
+	JMP         wide
+
+wideDone:
+narrow:
+	LEAQ        8(BX), SI
+	CMPQ        SI, DX
+	JG          narrowDone
+	VMOVUPD     (AX)(BX*8), Y1
+	VFMADD231PS (CX)(BX*8), Y0, Y1
+	VMOVUPS     Y1, (AX)(BX*8)
+	VMOVUPD     32(AX)(BX*8), Y1
+	VFMADD231PS 32(CX)(BX*8), Y0, Y1
+	VMOVUPS     Y1, 32(AX)(BX*8)
+	MOVQ        SI, BX
+	JMP         narrow
+
+narrowDone:
+	VZEROUPPER
+	RET
+
+// func widenAVX2(out []float64, x []float32)
+// Requires: AVX
+TEXT ·widenAVX2(SB), NOSPLIT, $0-48
+	MOVQ out_base+0(FP), AX
+	MOVQ x_base+24(FP), CX
+	MOVQ out_len+8(FP), DX
+	XORQ BX, BX
+
+wide:
+	LEAQ      16(BX), SI
+	CMPQ      SI, DX
+	JG        wideDone
+	VCVTPS2PD (CX), Y0
+	VMOVUPD   Y0, (AX)(BX*8)
+	VCVTPS2PD 16(CX), Y0
+	VMOVUPD   Y0, 32(AX)(BX*8)
+	VCVTPS2PD 32(CX), Y0
+	VMOVUPD   Y0, 64(AX)(BX*8)
+	VCVTPS2PD 48(CX), Y0
+	VMOVUPD   Y0, 96(AX)(BX*8)
+	ADDQ      $0x00000040, CX
+	MOVQ      SI, BX
+	JMP       wide
+
+wideDone:
+narrow:
+	LEAQ      8(BX), SI
+	CMPQ      SI, DX
+	JG        narrowDone
+	VCVTPS2PD (CX), Y0
+	VMOVUPD   Y0, (AX)(BX*8)
+	VCVTPS2PD 16(CX), Y0
+	VMOVUPD   Y0, 32(AX)(BX*8)
+	ADDQ      $0x00000020, CX
+	MOVQ      SI, BX
+	JMP       narrow
+
+narrowDone:
+	VZEROUPPER
+	RET
+
 // func distancesAVX512(out []float64, stride int, x []float64, panels []float64, features int, count int)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·distancesAVX512(SB), NOSPLIT, $0-96
@@ -2781,6 +3299,66 @@ feature0:
 	VADDPD       Z8, Z7, Z7
 	ADDQ         $0x08, R8
 	ADDQ         $0x08, R9
+	ADDQ         $0x00000080, DX
+	CMPQ         R8, R10
+	JB           feature0
+	LEAQ         (AX)(BX*2), R9
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	VMOVUPD      Z2, (AX)(BX*1)
+	VMOVUPD      Z3, 64(AX)(BX*1)
+	VMOVUPD      Z4, (R9)
+	VMOVUPD      Z5, 64(R9)
+	VMOVUPD      Z6, (R9)(BX*1)
+	VMOVUPD      Z7, 64(R9)(BX*1)
+	ADDQ         $0x00000080, AX
+	DECQ         DI
+	JNZ          panel
+	VZEROUPPER
+	RET
+
+// func productsSingleAVX512(out []float32, stride int, x []float32, panels []float32, features int, count int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·productsSingleAVX512(SB), NOSPLIT, $0-96
+	MOVQ out_base+0(FP), AX
+	MOVQ x_base+32(FP), CX
+	MOVQ panels_base+56(FP), DX
+	MOVQ stride+24(FP), BX
+	MOVQ features+80(FP), SI
+	MOVQ count+88(FP), DI
+	SHLQ $0x02, BX
+	SHLQ $0x02, SI
+
+panel:
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+	MOVQ   CX, R8
+	LEAQ   (CX)(SI*2), R9
+	LEAQ   (CX)(SI*1), R10
+
+feature0:
+	VMOVUPD      (DX), Z8
+	VMOVUPD      64(DX), Z9
+	VBROADCASTSS (R8), Z10
+	VFMADD231PS  Z10, Z8, Z0
+	VFMADD231PS  Z10, Z9, Z1
+	VBROADCASTSS (R8)(SI*1), Z10
+	VFMADD231PS  Z10, Z8, Z2
+	VFMADD231PS  Z10, Z9, Z3
+	VBROADCASTSS (R9), Z10
+	VFMADD231PS  Z10, Z8, Z4
+	VFMADD231PS  Z10, Z9, Z5
+	VBROADCASTSS (R9)(SI*1), Z10
+	VFMADD231PS  Z10, Z8, Z6
+	VFMADD231PS  Z10, Z9, Z7
+	ADDQ         $0x04, R8
+	ADDQ         $0x04, R9
 	ADDQ         $0x00000080, DX
 	CMPQ         R8, R10
 	JB           feature0
@@ -3660,15 +4238,15 @@ DATA positionsAVX512<>+48(SB)/8, $0x0000000000000006
 DATA positionsAVX512<>+56(SB)/8, $0x0000000000000007
 GLOBL positionsAVX512<>(SB), RODATA|NOPTR, $64
 
-DATA constant61<>+0(SB)/8, $0x0000000000000008
-DATA constant61<>+8(SB)/8, $0x0000000000000008
-DATA constant61<>+16(SB)/8, $0x0000000000000008
-DATA constant61<>+24(SB)/8, $0x0000000000000008
-DATA constant61<>+32(SB)/8, $0x0000000000000008
-DATA constant61<>+40(SB)/8, $0x0000000000000008
-DATA constant61<>+48(SB)/8, $0x0000000000000008
-DATA constant61<>+56(SB)/8, $0x0000000000000008
-GLOBL constant61<>(SB), RODATA|NOPTR, $64
+DATA constant72<>+0(SB)/8, $0x0000000000000008
+DATA constant72<>+8(SB)/8, $0x0000000000000008
+DATA constant72<>+16(SB)/8, $0x0000000000000008
+DATA constant72<>+24(SB)/8, $0x0000000000000008
+DATA constant72<>+32(SB)/8, $0x0000000000000008
+DATA constant72<>+40(SB)/8, $0x0000000000000008
+DATA constant72<>+48(SB)/8, $0x0000000000000008
+DATA constant72<>+56(SB)/8, $0x0000000000000008
+GLOBL constant72<>(SB), RODATA|NOPTR, $64
 
 // func relaxAVX512(distances []float64, costs []float64, v []float64, u float64, offset float64) float64
 // Requires: AVX, AVX512DQ, AVX512F, SSE2
@@ -3684,7 +4262,7 @@ TEXT ·relaxAVX512(SB), NOSPLIT, $0-96
 	VMOVUPD      constant22<>+0(SB), Z3
 	VMOVUPD      positionsAVX512<>+0(SB), Z4
 	VMOVUPD      constant23<>+0(SB), Z5
-	VMOVUPD      constant61<>+0(SB), Z6
+	VMOVUPD      constant72<>+0(SB), Z6
 	MOVQ         distances_len+8(FP), BX
 	XORQ         SI, SI
 
@@ -4239,5 +4817,362 @@ narrowDone:
 	VMOVSD        X2, 8(CX)
 	VMOVSD        X4, 16(CX)
 	VMOVSD        X6, 24(CX)
+	VZEROUPPER
+	RET
+
+// func minDiffSingleAVX512(x []float32, y []float32) float32
+// Requires: AVX, AVX512F, SSE
+TEXT ·minDiffSingleAVX512(SB), NOSPLIT, $0-52
+	MOVQ    x_base+0(FP), AX
+	MOVQ    y_base+24(FP), CX
+	VMOVUPD constant61<>+0(SB), Z0
+	VMOVUPD constant61<>+0(SB), Z1
+	VMOVUPD constant61<>+0(SB), Z2
+	VMOVUPD constant61<>+0(SB), Z3
+	MOVQ    x_len+8(FP), DX
+	SHRQ    $0x01, DX
+	XORQ    BX, BX
+
+wide:
+	LEAQ    32(BX), SI
+	CMPQ    SI, DX
+	JG      wideDone
+	VMOVUPD (AX)(BX*8), Z4
+	VSUBPS  (CX)(BX*8), Z4, Z4
+	VMINPS  Z4, Z0, Z0
+	VMOVUPD 64(AX)(BX*8), Z4
+	VSUBPS  64(CX)(BX*8), Z4, Z4
+	VMINPS  Z4, Z1, Z1
+	VMOVUPD 128(AX)(BX*8), Z4
+	VSUBPS  128(CX)(BX*8), Z4, Z4
+	VMINPS  Z4, Z2, Z2
+	VMOVUPD 192(AX)(BX*8), Z4
+	VSUBPS  192(CX)(BX*8), Z4, Z4
+	VMINPS  Z4, Z3, Z3
+	MOVQ    SI, BX
+	JMP     wide
+
+wideDone:
+narrow:
+	LEAQ    8(BX), SI
+	CMPQ    SI, DX
+	JG      narrowDone
+	VMOVUPD (AX)(BX*8), Z4
+	VSUBPS  (CX)(BX*8), Z4, Z4
+	VMINPS  Z4, Z0, Z0
+	MOVQ    SI, BX
+	JMP     narrow
+
+narrowDone:
+	VMINPS        Z1, Z0, Z0
+	VMINPS        Z2, Z0, Z0
+	VMINPS        Z3, Z0, Z0
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VMINPS        Y1, Y0, Y0
+	VEXTRACTF128  $0x01, Y0, X1
+	VMINPS        X1, X0, X0
+	VUNPCKHPD     X0, X0, X1
+	VMINPS        X1, X0, X0
+	VMOVSHDUP     X0, X1
+	VMINPS        X1, X0, X0
+	VZEROUPPER
+	MOVSS         X0, ret+48(FP)
+	RET
+
+// func gibbsSingleAVX512(costs []float32, v []float32, u float32, scale float32) float32
+// Requires: AVX, AVX512DQ, AVX512F, SSE
+TEXT ·gibbsSingleAVX512(SB), NOSPLIT, $0-60
+	MOVQ         costs_base+0(FP), AX
+	MOVQ         v_base+24(FP), CX
+	MOVSS        u+48(FP), X0
+	VBROADCASTSS X0, Z0
+	MOVSS        scale+52(FP), X1
+	VBROADCASTSS X1, Z1
+	VXORPD       Z2, Z2, Z2
+	VMULPS       constant62<>+0(SB), Z1, Z1
+	MOVQ         costs_len+8(FP), DX
+	SHRQ         $0x01, DX
+	XORQ         BX, BX
+
+wide:
+	LEAQ        64(BX), SI
+	CMPQ        SI, DX
+	JG          wideDone
+	VMOVUPD     (AX)(BX*8), Z3
+	VSUBPS      (CX)(BX*8), Z3, Z3
+	VSUBPS      Z3, Z0, Z3
+	VMULPS      Z1, Z3, Z3
+	VMAXPS      constant63<>+0(SB), Z3, Z3
+	VADDPS      constant64<>+0(SB), Z3, Z11
+	VSUBPS      constant64<>+0(SB), Z11, Z4
+	VSUBPS      Z4, Z3, Z3
+	VPSLLD      $0x17, Z11, Z11
+	VMOVUPD     64(AX)(BX*8), Z4
+	VSUBPS      64(CX)(BX*8), Z4, Z4
+	VSUBPS      Z4, Z0, Z4
+	VMULPS      Z1, Z4, Z4
+	VMAXPS      constant63<>+0(SB), Z4, Z4
+	VADDPS      constant64<>+0(SB), Z4, Z12
+	VSUBPS      constant64<>+0(SB), Z12, Z5
+	VSUBPS      Z5, Z4, Z4
+	VPSLLD      $0x17, Z12, Z12
+	VMOVUPD     128(AX)(BX*8), Z5
+	VSUBPS      128(CX)(BX*8), Z5, Z5
+	VSUBPS      Z5, Z0, Z5
+	VMULPS      Z1, Z5, Z5
+	VMAXPS      constant63<>+0(SB), Z5, Z5
+	VADDPS      constant64<>+0(SB), Z5, Z13
+	VSUBPS      constant64<>+0(SB), Z13, Z6
+	VSUBPS      Z6, Z5, Z5
+	VPSLLD      $0x17, Z13, Z13
+	VMOVUPD     192(AX)(BX*8), Z6
+	VSUBPS      192(CX)(BX*8), Z6, Z6
+	VSUBPS      Z6, Z0, Z6
+	VMULPS      Z1, Z6, Z6
+	VMAXPS      constant63<>+0(SB), Z6, Z6
+	VADDPS      constant64<>+0(SB), Z6, Z14
+	VSUBPS      constant64<>+0(SB), Z14, Z7
+	VSUBPS      Z7, Z6, Z6
+	VPSLLD      $0x17, Z14, Z14
+	VMOVUPD     256(AX)(BX*8), Z7
+	VSUBPS      256(CX)(BX*8), Z7, Z7
+	VSUBPS      Z7, Z0, Z7
+	VMULPS      Z1, Z7, Z7
+	VMAXPS      constant63<>+0(SB), Z7, Z7
+	VADDPS      constant64<>+0(SB), Z7, Z15
+	VSUBPS      constant64<>+0(SB), Z15, Z8
+	VSUBPS      Z8, Z7, Z7
+	VPSLLD      $0x17, Z15, Z15
+	VMOVUPD     320(AX)(BX*8), Z8
+	VSUBPS      320(CX)(BX*8), Z8, Z8
+	VSUBPS      Z8, Z0, Z8
+	VMULPS      Z1, Z8, Z8
+	VMAXPS      constant63<>+0(SB), Z8, Z8
+	VADDPS      constant64<>+0(SB), Z8, Z16
+	VSUBPS      constant64<>+0(SB), Z16, Z9
+	VSUBPS      Z9, Z8, Z8
+	VPSLLD      $0x17, Z16, Z16
+	VMOVUPD     384(AX)(BX*8), Z9
+	VSUBPS      384(CX)(BX*8), Z9, Z9
+	VSUBPS      Z9, Z0, Z9
+	VMULPS      Z1, Z9, Z9
+	VMAXPS      constant63<>+0(SB), Z9, Z9
+	VADDPS      constant64<>+0(SB), Z9, Z17
+	VSUBPS      constant64<>+0(SB), Z17, Z10
+	VSUBPS      Z10, Z9, Z9
+	VPSLLD      $0x17, Z17, Z17
+	VMOVUPD     448(AX)(BX*8), Z10
+	VSUBPS      448(CX)(BX*8), Z10, Z10
+	VSUBPS      Z10, Z0, Z10
+	VMULPS      Z1, Z10, Z10
+	VMAXPS      constant63<>+0(SB), Z10, Z10
+	VADDPS      constant64<>+0(SB), Z10, Z18
+	VSUBPS      constant64<>+0(SB), Z18, Z19
+	VSUBPS      Z19, Z10, Z10
+	VPSLLD      $0x17, Z18, Z18
+	VMOVUPD     constant65<>+0(SB), Z19
+	VFMADD213PS constant66<>+0(SB), Z3, Z19
+	VFMADD213PS constant67<>+0(SB), Z3, Z19
+	VFMADD213PS constant68<>+0(SB), Z3, Z19
+	VFMADD213PS constant69<>+0(SB), Z3, Z19
+	VFMADD213PS constant70<>+0(SB), Z3, Z19
+	VFMADD213PS constant71<>+0(SB), Z3, Z19
+	VMULPS      Z11, Z19, Z19
+	VADDPS      Z19, Z2, Z2
+	VMOVUPS     Z19, (AX)(BX*8)
+	VMOVUPD     constant65<>+0(SB), Z3
+	VFMADD213PS constant66<>+0(SB), Z4, Z3
+	VFMADD213PS constant67<>+0(SB), Z4, Z3
+	VFMADD213PS constant68<>+0(SB), Z4, Z3
+	VFMADD213PS constant69<>+0(SB), Z4, Z3
+	VFMADD213PS constant70<>+0(SB), Z4, Z3
+	VFMADD213PS constant71<>+0(SB), Z4, Z3
+	VMULPS      Z12, Z3, Z3
+	VADDPS      Z3, Z2, Z2
+	VMOVUPS     Z3, 64(AX)(BX*8)
+	VMOVUPD     constant65<>+0(SB), Z3
+	VFMADD213PS constant66<>+0(SB), Z5, Z3
+	VFMADD213PS constant67<>+0(SB), Z5, Z3
+	VFMADD213PS constant68<>+0(SB), Z5, Z3
+	VFMADD213PS constant69<>+0(SB), Z5, Z3
+	VFMADD213PS constant70<>+0(SB), Z5, Z3
+	VFMADD213PS constant71<>+0(SB), Z5, Z3
+	VMULPS      Z13, Z3, Z3
+	VADDPS      Z3, Z2, Z2
+	VMOVUPS     Z3, 128(AX)(BX*8)
+	VMOVUPD     constant65<>+0(SB), Z3
+	VFMADD213PS constant66<>+0(SB), Z6, Z3
+	VFMADD213PS constant67<>+0(SB), Z6, Z3
+	VFMADD213PS constant68<>+0(SB), Z6, Z3
+	VFMADD213PS constant69<>+0(SB), Z6, Z3
+	VFMADD213PS constant70<>+0(SB), Z6, Z3
+	VFMADD213PS constant71<>+0(SB), Z6, Z3
+	VMULPS      Z14, Z3, Z3
+	VADDPS      Z3, Z2, Z2
+	VMOVUPS     Z3, 192(AX)(BX*8)
+	VMOVUPD     constant65<>+0(SB), Z3
+	VFMADD213PS constant66<>+0(SB), Z7, Z3
+	VFMADD213PS constant67<>+0(SB), Z7, Z3
+	VFMADD213PS constant68<>+0(SB), Z7, Z3
+	VFMADD213PS constant69<>+0(SB), Z7, Z3
+	VFMADD213PS constant70<>+0(SB), Z7, Z3
+	VFMADD213PS constant71<>+0(SB), Z7, Z3
+	VMULPS      Z15, Z3, Z3
+	VADDPS      Z3, Z2, Z2
+	VMOVUPS     Z3, 256(AX)(BX*8)
+	VMOVUPD     constant65<>+0(SB), Z3
+	VFMADD213PS constant66<>+0(SB), Z8, Z3
+	VFMADD213PS constant67<>+0(SB), Z8, Z3
+	VFMADD213PS constant68<>+0(SB), Z8, Z3
+	VFMADD213PS constant69<>+0(SB), Z8, Z3
+	VFMADD213PS constant70<>+0(SB), Z8, Z3
+	VFMADD213PS constant71<>+0(SB), Z8, Z3
+	VMULPS      Z16, Z3, Z3
+	VADDPS      Z3, Z2, Z2
+	VMOVUPS     Z3, 320(AX)(BX*8)
+	VMOVUPD     constant65<>+0(SB), Z3
+	VFMADD213PS constant66<>+0(SB), Z9, Z3
+	VFMADD213PS constant67<>+0(SB), Z9, Z3
+	VFMADD213PS constant68<>+0(SB), Z9, Z3
+	VFMADD213PS constant69<>+0(SB), Z9, Z3
+	VFMADD213PS constant70<>+0(SB), Z9, Z3
+	VFMADD213PS constant71<>+0(SB), Z9, Z3
+	VMULPS      Z17, Z3, Z3
+	VADDPS      Z3, Z2, Z2
+	VMOVUPS     Z3, 384(AX)(BX*8)
+	VMOVUPD     constant65<>+0(SB), Z3
+	VFMADD213PS constant66<>+0(SB), Z10, Z3
+	VFMADD213PS constant67<>+0(SB), Z10, Z3
+	VFMADD213PS constant68<>+0(SB), Z10, Z3
+	VFMADD213PS constant69<>+0(SB), Z10, Z3
+	VFMADD213PS constant70<>+0(SB), Z10, Z3
+	VFMADD213PS constant71<>+0(SB), Z10, Z3
+	VMULPS      Z18, Z3, Z3
+	VADDPS      Z3, Z2, Z2
+	VMOVUPS     Z3, 448(AX)(BX*8)
+	MOVQ        SI, BX
+	JMP         wide
+
+wideDone:
+narrow:
+	LEAQ        8(BX), SI
+	CMPQ        SI, DX
+	JG          narrowDone
+	VMOVUPD     (AX)(BX*8), Z3
+	VSUBPS      (CX)(BX*8), Z3, Z3
+	VSUBPS      Z3, Z0, Z3
+	VMULPS      Z1, Z3, Z3
+	VMAXPS      constant63<>+0(SB), Z3, Z3
+	VADDPS      constant64<>+0(SB), Z3, Z4
+	VSUBPS      constant64<>+0(SB), Z4, Z5
+	VSUBPS      Z5, Z3, Z3
+	VPSLLD      $0x17, Z4, Z4
+	VMOVUPD     constant65<>+0(SB), Z5
+	VFMADD213PS constant66<>+0(SB), Z3, Z5
+	VFMADD213PS constant67<>+0(SB), Z3, Z5
+	VFMADD213PS constant68<>+0(SB), Z3, Z5
+	VFMADD213PS constant69<>+0(SB), Z3, Z5
+	VFMADD213PS constant70<>+0(SB), Z3, Z5
+	VFMADD213PS constant71<>+0(SB), Z3, Z5
+	VMULPS      Z4, Z5, Z5
+	VADDPS      Z5, Z2, Z2
+	VMOVUPS     Z5, (AX)(BX*8)
+	MOVQ        SI, BX
+	JMP         narrow
+
+narrowDone:
+	VEXTRACTF64X4 $0x01, Z2, Y0
+	VADDPS        Y0, Y2, Y2
+	VEXTRACTF128  $0x01, Y2, X0
+	VADDPS        X0, X2, X2
+	VUNPCKHPD     X2, X2, X0
+	VADDPS        X0, X2, X2
+	VMOVSHDUP     X2, X0
+	VADDPS        X0, X2, X2
+	VZEROUPPER
+	MOVSS         X2, ret+56(FP)
+	RET
+
+// func axpySingleAVX512(out []float32, factor float32, x []float32)
+// Requires: AVX, AVX512F, SSE
+TEXT ·axpySingleAVX512(SB), NOSPLIT, $0-56
+	MOVQ         out_base+0(FP), AX
+	MOVQ         x_base+32(FP), CX
+	MOVSS        factor+24(FP), X0
+	VBROADCASTSS X0, Z0
+	MOVQ         out_len+8(FP), DX
+	SHRQ         $0x01, DX
+	XORQ         BX, BX
+
+wide:
+	LEAQ        32(BX), SI
+	CMPQ        SI, DX
+	JG          wideDone
+	VMOVUPD     (AX)(BX*8), Z1
+	VFMADD231PS (CX)(BX*8), Z0, Z1
+	VMOVUPS     Z1, (AX)(BX*8)
+	VMOVUPD     64(AX)(BX*8), Z1
+	VFMADD231PS 64(CX)(BX*8), Z0, Z1
+	VMOVUPS     Z1, 64(AX)(BX*8)
+	VMOVUPD     128(AX)(BX*8), Z1
+	VFMADD231PS 128(CX)(BX*8), Z0, Z1
+	VMOVUPS     Z1, 128(AX)(BX*8)
+	VMOVUPD     192(AX)(BX*8), Z1
+	VFMADD231PS 192(CX)(BX*8), Z0, Z1
+	VMOVUPS     Z1, 192(AX)(BX*8)
+	MOVQ        SI, BX
+	JMP         wide
+
+wideDone:
+narrow:
+	LEAQ        8(BX), SI
+	CMPQ        SI, DX
+	JG          narrowDone
+	VMOVUPD     (AX)(BX*8), Z1
+	VFMADD231PS (CX)(BX*8), Z0, Z1
+	VMOVUPS     Z1, (AX)(BX*8)
+	MOVQ        SI, BX
+	JMP         narrow
+
+narrowDone:
+	VZEROUPPER
+	RET
+
+// func widenAVX512(out []float64, x []float32)
+// Requires: AVX, AVX512F
+TEXT ·widenAVX512(SB), NOSPLIT, $0-48
+	MOVQ out_base+0(FP), AX
+	MOVQ x_base+24(FP), CX
+	MOVQ out_len+8(FP), DX
+	XORQ BX, BX
+
+wide:
+	LEAQ      32(BX), SI
+	CMPQ      SI, DX
+	JG        wideDone
+	VCVTPS2PD (CX), Z0
+	VMOVUPD   Z0, (AX)(BX*8)
+	VCVTPS2PD 32(CX), Z0
+	VMOVUPD   Z0, 64(AX)(BX*8)
+	VCVTPS2PD 64(CX), Z0
+	VMOVUPD   Z0, 128(AX)(BX*8)
+	VCVTPS2PD 96(CX), Z0
+	VMOVUPD   Z0, 192(AX)(BX*8)
+	ADDQ      $0x00000080, CX
+	MOVQ      SI, BX
+	JMP       wide
+
+wideDone:
+narrow:
+	LEAQ      8(BX), SI
+	CMPQ      SI, DX
+	JG        narrowDone
+	VCVTPS2PD (CX), Z0
+	VMOVUPD   Z0, (AX)(BX*8)
+	ADDQ      $0x00000020, CX
+	MOVQ      SI, BX
+	JMP       narrow
+
+narrowDone:
 	VZEROUPPER
 	RET

@@ -173,3 +173,39 @@ func TestExtentSeesEveryOddValueAtEveryPlace(t *testing.T) {
 		}
 	})
 }
+
+func TestSinglePrecisionMatchesDouble(t *testing.T) {
+	onEveryPath(t, func(t *testing.T, random func(int) []float64) {
+		singles := func(count int) (values []float32) {
+			for _, value := range random(count) {
+				values = append(values, float32(value))
+			}
+			return values
+		}
+		const d, m, width = 7, 330, 10 * SingleWidth
+		x, y, v, out := singles(TileRows*d), singles(m*d), singles(width), make([]float32, TileRows*width)
+		PackSingles(y, d).Products(out, width, x, SingleWidth, m)
+		for i := range TileRows {
+			row, products, sums := out[i*width:][:width], make([]float64, width-3), slices.Clone(v)
+			Widen(products, row)
+			least := MinDiffSingle(row, v)
+			expect(t, "least", float64(least), float64(plainMinDiff(row, v)), 0)
+			total := float64(GibbsSingle(row, v, least, 7))
+			AxpySingle(sums, 3, row)
+			for j := range m - SingleWidth {
+				var product float64
+				for k := range d {
+					product += float64(x[i*d+k]) * float64(y[(j+SingleWidth)*d+k])
+				}
+				expect(t, "product", products[j], product, 3e-6)
+				want := math.Exp(max(7*(float64(least+v[j])-products[j]), lowestSingleExponent))
+				expect(t, "exp", float64(row[j]), want, 3e-5*want)
+				expect(t, "axpy", float64(sums[j]), float64(v[j])+3*want, 1e-4)
+			}
+			for _, value := range row {
+				total -= float64(value)
+			}
+			expect(t, "sum", total, 0, 1e-5)
+		}
+	})
+}

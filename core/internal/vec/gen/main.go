@@ -19,7 +19,7 @@ type isa struct {
 
 func main() {
 	for _, s := range []isa{{"AVX2", 4, asm.YMM}, {"AVX512", 8, asm.ZMM}} {
-		for _, kind := range []tileKind{distances, lessDistances, products, cityblocks} {
+		for _, kind := range []tileKind{distances, lessDistances, products, cityblocks, productsSingle} {
 			s.tile(kind)
 		}
 		s.expm1()
@@ -33,6 +33,10 @@ func main() {
 		s.sqrt()
 		s.archaversine()
 		s.extent()
+		s.minDiffSingle()
+		s.gibbsSingle()
+		s.axpySingle()
+		s.widen()
 	}
 	asm.Generate()
 }

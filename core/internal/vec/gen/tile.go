@@ -16,6 +16,8 @@ const (
 	lessDistances tileKind = "lessDistances"
 	products      tileKind = "products"
 	cityblocks    tileKind = "cityblocks"
+	// This has twice the points in the same bytes.
+	productsSingle tileKind = "productsSingle"
 
 	tileRows   = 4
 	panelWidth = 16
@@ -24,11 +26,15 @@ const (
 // tile pairs 4 points with panels of 16. It keeps 4 × 2 vectors of sums in
 // registers, so AVX2 takes each panel in two halves.
 func (s isa) tile(kind tileKind) {
-	s.function(string(kind), "func(out []float64, stride int, x, panels []float64, features, count int)")
+	element, shift, broadcast := "float64", 3, asm.VBROADCASTSD
+	if kind == productsSingle {
+		element, shift, broadcast = "float32", 2, asm.VBROADCASTSS
+	}
+	s.function(string(kind), fmt.Sprintf("func(out []%s, stride int, x, panels []%[1]s, features, count int)", element))
 	out, x, panel := base("out"), base("x"), base("panels")
 	stride, rowBytes, count := integer("stride"), integer("features"), integer("count")
-	asm.SHLQ(op.U8(3), stride)
-	asm.SHLQ(op.U8(3), rowBytes)
+	asm.SHLQ(op.U8(shift), stride)
+	asm.SHLQ(op.U8(shift), rowBytes)
 	y := asm.GP64()
 
 	asm.Label("panel")
@@ -46,13 +52,13 @@ func (s isa) tile(kind tileKind) {
 		ys := []reg.VecVirtual{s.load(op.Mem{Base: y, Disp: offset}), s.load(op.Mem{Base: y, Disp: offset + 8*s.lanes})}
 		for row, coordinate := range fourRows(upper, lower, rowBytes) {
 			xs := s.vector()
-			asm.VBROADCASTSD(coordinate, xs)
+			broadcast(coordinate, xs)
 			for k := range ys {
 				s.accumulate(kind, xs, ys[k], sums[2*row+k])
 			}
 		}
-		asm.ADDQ(op.U8(8), upper)
-		asm.ADDQ(op.U8(8), lower)
+		asm.ADDQ(op.U8(1<<shift), upper)
+		asm.ADDQ(op.U8(1<<shift), lower)
 		asm.ADDQ(op.U32(8*panelWidth), y)
 		asm.CMPQ(upper, end)
 		asm.JB(op.LabelRef(loop))
@@ -79,8 +85,12 @@ func fourRows(first, third, rowBytes reg.Register) []op.Mem {
 }
 
 func (s isa) accumulate(kind tileKind, x, y, sum reg.VecVirtual) {
-	if kind == products {
+	switch kind {
+	case products:
 		asm.VFMADD231PD(x, y, sum)
+		return
+	case productsSingle:
+		asm.VFMADD231PS(x, y, sum)
 		return
 	}
 	difference := s.vector()

@@ -41,6 +41,10 @@ func (d *dual) ascend(ctl *work.Control, v []float64, s stage) *point {
 		history []step
 		hessian *laplacian
 	)
+	if d.inheritedReg == reg && !s.careful {
+		history = d.inherited
+	}
+	defer func() { d.inherited, d.inheritedReg = history, reg }()
 	renew, life, patience := firstHessian, hessianLife, quickPatience
 	if s.careful {
 		renew, life, patience = 1, carefulLife, carefulPatience

@@ -19,6 +19,9 @@ type dual struct {
 	// origin keeps a common offset of the costs out of the objective.
 	origin     float64
 	iterations int64
+	// inherited are the steps of an earlier ascent at the same reg, on a like problem.
+	inherited    []step
+	inheritedReg float64
 }
 
 // point is the dual at one v.
@@ -42,6 +45,7 @@ type point struct {
 	logShares []float64
 	// rowRoom is how far each row's potential is below the price, where there is one.
 	rowRoom []float64
+	single  bool
 }
 
 // within leaves a margin, since the caller rounds the potentials and sums the marginals in its own way.
@@ -89,6 +93,11 @@ func (d *dual) evaluate(ctl *work.Control, v []float64, reg float64) *point {
 		p.noise += 0x1p-48 * math.Abs(term)
 	}
 	p.noise += 0x1p-48 * reg * array.Sum(p.rowMass)
+	if p.single = d.kernel.single; p.single {
+		rough := d.kernel.rough
+		// Errors of either sign mostly cancel in the sums.
+		p.noise, p.rounding = p.noise+(1e-6+rough.neglected/4)*reg*array.Sum(p.rowMass), p.rounding+rough.blur(reg)/32
+	}
 	return p
 }
 

@@ -35,6 +35,8 @@ type Problem struct {
 	LimitV  func() []float64
 	Tol     float64
 	MaxIter int64
+	// Double rules out single precision.
+	Double bool
 }
 
 func (p *Problem) priced() bool { return !math.IsInf(p.Price, 1) }
@@ -44,6 +46,8 @@ func (p *Problem) capped() bool { return p.Mass > 0 || p.priced() }
 type Solution struct {
 	U, V, RowScale []float64
 	Iterations     int64
+	// Single says that the last pass was in single precision, so that its marginal error was an estimate.
+	Single bool
 }
 
 // Solve returns the best that it reached; the caller judges that by its marginals.
@@ -53,7 +57,7 @@ func Solve(ctl *work.Control, p Problem) (*Solution, error) {
 		return nil, err
 	}
 	ctl.Report("entropic", 0, 0)
-	k, release := newKernel(&p)
+	k, release := newKernel(ctl, &p)
 	defer release()
 	d := &dual{Problem: &p, kernel: k, logB: make([]float64, m)}
 	for j, weight := range p.B {
@@ -70,13 +74,19 @@ func Solve(ctl *work.Control, p Problem) (*Solution, error) {
 // the largest of the rows' and columns' least costs and of a sample of all costs.
 func (d *dual) survey(ctl *work.Control) (spread float64, err error) {
 	n, m := d.Source.Dims()
-	rowLeast, _ := cost.Cheapest(ctl, d.Source, make([]float64, m))
+	byRow, byColumn := d.Source, d.Source
+	if d.kernel.costly() {
+		// No pair of points is forbidden, so a sample of partners will do.
+		const sample = 256
+		byRow, byColumn = d.Source.Pick(array.Range(n), array.Spaced(m, sample)), d.Source.Pick(array.Spaced(n, sample), array.Range(m))
+	}
+	rowLeast, _ := cost.Cheapest(ctl, byRow, make([]float64, m))
 	lowest := slices.Min(rowLeast)
 	if math.IsInf(lowest, 1) {
 		lowest = 0
 	}
 	d.origin = lowest
-	colLeast, _ := cost.CheapestByColumn(ctl, d.Source, make([]float64, n))
+	colLeast, _ := cost.CheapestByColumn(ctl, byColumn, make([]float64, n))
 	for side, least := range [][]float64{rowLeast, colLeast} {
 		for _, value := range least {
 			if !math.IsInf(value, 1) {
@@ -120,7 +130,7 @@ func (d *dual) start(given []float64) []float64 {
 }
 
 func (d *dual) solution(at *point) *Solution {
-	s := &Solution{U: make([]float64, len(d.A)), V: at.v, RowScale: make([]float64, len(d.A)), Iterations: d.iterations}
+	s := &Solution{U: make([]float64, len(d.A)), V: at.v, RowScale: make([]float64, len(d.A)), Iterations: d.iterations, Single: at.single}
 	var alone []int
 	for i, mass := range at.rowMass {
 		if math.IsInf(at.logSums[i], -1) {

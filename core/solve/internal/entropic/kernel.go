@@ -27,9 +27,12 @@ type kernel struct {
 	cachedReg      float64
 	// factors turn the kept rows into those for the present v.
 	factors []float64
+	// rough may be nil. Sweeps use it while single is set.
+	rough  *singleKernel
+	single bool
 }
 
-func newKernel(p *Problem) (k *kernel, release func()) {
+func newKernel(ctl *work.Control, p *Problem) (k *kernel, release func()) {
 	n, m := p.Source.Dims()
 	k = &kernel{source: p.Source, floors: make([]float64, n), cachedV: make([]float64, m), factors: make([]float64, m)}
 	release = func() {}
@@ -44,7 +47,15 @@ func newKernel(p *Problem) (k *kernel, release func()) {
 			work.Abort(err)
 		}
 	}
+	if k.costly() && !p.Double {
+		k.rough = newSingleKernel(ctl, p.Source)
+	}
 	return k, release
+}
+
+// costly tells whether each sweep has to compute costs from points.
+func (k *kernel) costly() bool {
+	return cost.Terms(k.source) > 0 && len(k.cache) < cost.Count(k.source)
 }
 
 // sweep makes one pass. weigh gets the sum of row i, with floors[i] up to date, and
@@ -52,6 +63,10 @@ func newKernel(p *Problem) (k *kernel, release func()) {
 func (k *kernel) sweep(ctl *work.Control, v []float64, reg float64, weigh func(i int, sum float64) float64) []float64 {
 	if sparse, ok := k.source.(*cost.Sparse); ok {
 		return k.sweepEntries(ctl, sparse, v, reg, weigh)
+	}
+	if k.single {
+		k.cachedReg = 0 // the floors change
+		return k.rough.sweep(ctl, v, k.floors, reg, weigh)
 	}
 	n, m := k.source.Dims()
 	reuse := k.cache != nil && k.cachedReg == reg

@@ -41,6 +41,11 @@ func (d *dual) maximise(ctl *work.Control, spread float64) *point {
 			if len(regs) > quickStages {
 				return nil
 			}
+			if len(regs) == 1 {
+				if start := d.coarseStart(ctl); start != nil {
+					return d.descend(ctl, start, regs, false)
+				}
+			}
 			return d.descend(ctl, cold, regs, false)
 		},
 		func() *point {
@@ -88,7 +93,7 @@ func (d *dual) descend(ctl *work.Control, v, regs []float64, careful bool) (at *
 			ctl.Report("entropic", d.iterations, done)
 		}
 		before := at
-		at = d.ascend(ctl, v, s)
+		at = d.ascendMixed(ctl, v, s)
 		if !last && !careful && at.marginalError > s.tolerance && !d.exhausted() {
 			return nil
 		}
@@ -102,4 +107,20 @@ func (d *dual) descend(ctl *work.Control, v, regs []float64, careful bool) (at *
 		}
 	}
 	return at
+}
+
+// ascendMixed goes as far in single precision as that can be trusted, and then on in double.
+func (d *dual) ascendMixed(ctl *work.Control, v []float64, s stage) *point {
+	const mostTolerance = 0.1
+	if s.careful || d.kernel.rough == nil || d.kernel.rough.blur(s.reg) > mostTolerance {
+		return d.ascend(ctl, v, s)
+	}
+	rough := s
+	rough.tolerance = max(s.tolerance, d.kernel.rough.blur(s.reg))
+	d.kernel.single, d.kernel.rough.neglected = true, min(rough.tolerance, 1e-2)/8
+	at := d.ascend(ctl, v, rough)
+	if d.kernel.single = false; rough.tolerance == s.tolerance && at.within(s.tolerance) || d.exhausted() {
+		return at
+	}
+	return d.ascend(ctl, at.v, s)
 }

@@ -156,7 +156,7 @@ func (p Assignment) matchDense(ctl *work.Control, source cost.Source) (m *matchi
 	if complete && p.StartV != nil && !transposed {
 		v = centred(p.StartV)
 	} else if complete && !short {
-		rows, cols := neighbourOrders(ctl, cost.Matrix{Matrix: costs})
+		rows, cols := cost.NeighbourOrders(ctl, cost.Matrix{Matrix: costs})
 		v = halvedGuess(ctl, costs, rows, cols)
 	}
 	return matchRows(ctl, costs, v, price, tied), transposed

@@ -31,16 +31,18 @@ func (l level) coarseGuess(ctl *work.Control, rowOrder, colOrder []int) guess {
 	cols, demand := merge(colOrder, l.demand, n)
 	source, release := keepSmall(ctl, l.source.Pick(rows, cols))
 	defer release()
-	coarse := level{source, supply, demand}
-	s := coarse.begin(ctl, coarse.coarseGuess(ctl, array.Range(len(rows)), array.Range(len(cols))))
-	for range coarseRounds {
-		if added, _ := s.round(ctl, -1); added <= int(s.root)/8 && s.allPlaced() {
-			break
+	coarse := level{cost.ForSearch(ctl, source), supply, demand}
+	s := coarse.begin(ctl, coarse.coarseGuess(ctl, array.Range(len(rows)), array.Range(len(cols))), true)
+	if s.market == nil || !s.bid(ctl, roughEpsilon) {
+		for range coarseRounds {
+			if added, _ := s.round(ctl, -1); added <= int(s.root)/8 && s.allPlaced() {
+				break
+			}
 		}
 	}
 	coarseU, coarseV := s.duals()
-	u, _ := cost.Cheapest(ctl, l.source.Pick(array.Range(n), cols), coarseV)
-	v, _ := cost.CheapestByColumn(ctl, l.source.Pick(rows, array.Range(m)), coarseU)
+	u, _ := cost.Cheapest(ctl, cost.ForSearch(ctl, l.source.Pick(array.Range(n), cols)), coarseV)
+	v, _ := cost.CheapestByColumn(ctl, cost.ForSearch(ctl, l.source.Pick(rows, array.Range(m))), coarseU)
 	return guess{finite(u), finite(v), math.Inf(1)}
 }
 

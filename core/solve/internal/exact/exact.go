@@ -1,9 +1,9 @@
 // Package exact solves balanced transport to optimality.
 //
-// A coarser copy of the problem gives approximate duals. They pick a few arcs for
-// each point, a network simplex solves on those, and a pass over all pairs adds the
-// arcs that violate the duals. When that pass finds none, the duals are a
-// certificate. Memory is linear in n + m.
+// A coarser copy of the problem gives approximate duals. They pick a few arcs for each point. In a
+// large problem, Bertsekas's auction on those arcs then brings the duals close. A primal network
+// simplex solves on the arcs, and a pass over all pairs adds those that violate the duals (column
+// generation). When that pass finds none, the duals are a certificate. Memory is linear in n + m.
 package exact
 
 import (
@@ -71,8 +71,8 @@ func Solve(ctl *work.Control, p Problem) (*Solution, error) {
 	inMemory := cost.Lasting(source)
 	if !inMemory {
 		// With neighbours in one block, pricing can skip most blocks.
-		rows, cols = neighbourOrders(ctl, source)
-		source = source.Pick(rows, cols)
+		rows, cols = cost.NeighbourOrders(ctl, source)
+		source = cost.ForSearch(ctl, source.Pick(rows, cols))
 	}
 	a, b := array.Pick(p.A, rows), array.Pick(p.B, cols)
 	l := level{source: source}
@@ -100,8 +100,11 @@ func Solve(ctl *work.Control, p Problem) (*Solution, error) {
 func (l level) solve(ctl *work.Control, start guess, a, b []float64, maxPivots int64) (*Solution, error) {
 	var pivots int64
 	for {
-		s := l.begin(ctl, start)
-		s.pivots = pivots
+		s := l.begin(ctl, start, maxPivots == 0)
+		if s.reports = true; s.market != nil {
+			s.crash(ctl)
+		}
+		s.pivots += pivots
 		optimal, err := s.finish(ctl, maxPivots)
 		if err != nil {
 			return nil, err
@@ -129,8 +132,8 @@ func (s *search) finish(ctl *work.Control, maxPivots int64) (optimal bool, err e
 	if maxPivots == 0 {
 		maxPivots = -1
 	}
-	for round := 1; ; round++ {
-		ctl.Report("exact", s.pivots, 1-math.Pow(0.75, float64(round)))
+	for {
+		s.advance(ctl, 0.25)
 		added, solved := s.round(ctl, maxPivots)
 		switch {
 		case !solved:

@@ -12,7 +12,7 @@ import (
 // guess is where a search starts.
 type guess struct {
 	u, v []float64
-	// mostRadius bounds the first moves of the duals.
+	// mostRadius bounds the first moves of the duals. It is finite for a guess that an auction would spoil.
 	mostRadius float64
 }
 
@@ -48,7 +48,7 @@ func (l level) coldGuess(ctl *work.Control, ordered bool) guess {
 	}
 	rows, cols := array.Range(n), array.Range(m)
 	if !ordered {
-		rows, cols = neighbourOrders(ctl, l.source)
+		rows, cols = cost.NeighbourOrders(ctl, l.source)
 	}
 	return l.coarseGuess(ctl, rows, cols)
 }
@@ -104,4 +104,13 @@ func median(values []float64) float64 {
 	}
 	slices.Sort(values)
 	return values[len(values)/2]
+}
+
+// spaced is count indices below length, ending with the last.
+func spaced(length, count int) []int {
+	indices := make([]int, count)
+	for k := range indices {
+		indices[k] = (k+1)*length/count - 1
+	}
+	return indices
 }

@@ -35,21 +35,43 @@ type search struct {
 	pricer *pricer
 	// radius is how far the duals may move in one round.
 	radius, growth float64
+	// gap is the typical spread of the reduced costs on a shortlist.
+	gap float64
+	// market is nil unless an auction is to come first.
+	market *market
+	// complete says that the simplex has all pairs.
+	complete bool
+	// done is the progress, which only the finest level reports.
+	done    float64
+	reports bool
 }
 
 // begin shortlists arcs under approximate duals, which it keeps.
-func (l level) begin(ctl *work.Control, g guess) *search {
+func (l level) begin(ctl *work.Control, g guess, mayBid bool) *search {
 	u, v := g.u, g.v
 	s := &search{level: l, growth: growth, pricer: newPricer(ctl, l.source, u, v)}
 	if matrix, ok := l.source.(cost.Matrix); ok && len(matrix.Data) <= fewPairs {
 		s.takeAll(matrix, g)
 		return s
 	}
+	supply, demand := l.lots()
+	limit, rowLength, colLength := math.MaxFloat64, perRow, perCol
+	if mayBid = mayBid && supply != nil && math.IsInf(g.mostRadius, 1); mayBid {
+		rowLength, colLength = perBiddingRow, perBiddingCol
+	}
+	s.pricer.rows, s.pricer.cols = newShortlists(len(u), rowLength), newShortlists(len(v), colLength)
+	if !mayBid && cost.HierarchyOf(l.source) == nil {
+		limit = s.pricer.firstLimit(ctl)
+	}
 	s.simplex = newSimplex(l.supply, l.demand, 2*(len(u)*perRow+len(v)*perCol))
-	s.pricer.search(ctl, s.potential, s.pricer.firstLimit(ctl))
-	s.arcs = s.pricer.appendArcs(s.arcs)
+	s.pricer.search(ctl, s.potential, limit)
+	s.arcs = s.pricer.appendArcs(ctl, s.arcs)
 	// Where one side is far larger, a small move of the other's duals shifts much mass.
-	gap := s.typicalGap(ctl) * float64(min(len(u), len(v))) / float64(max(len(u), len(v)))
+	s.gap = s.typicalGap(ctl) * float64(min(len(u), len(v))) / float64(max(len(u), len(v)))
+	if mayBid && s.gap > 1e-250 && s.gap < 1e250 {
+		s.market = &market{auction: newAuction(supply, demand), potential: s.potential}
+	}
+	gap := s.gap
 	if _, sparse := l.source.(*cost.Sparse); sparse {
 		s.growth, gap = sparseGrowth, sparseStart*gap
 	}
@@ -59,7 +81,7 @@ func (l level) begin(ctl *work.Control, g guess) *search {
 
 // takeAll gives the simplex every pair, and room to place all mass in one round.
 func (s *search) takeAll(costs cost.Matrix, g guess) {
-	s.simplex = newSimplex(s.supply, s.demand, len(costs.Data))
+	s.simplex, s.complete = newSimplex(s.supply, s.demand, len(costs.Data)), true
 	var highest float64
 	for i, u := range g.u {
 		for j, value := range costs.Row(i) {
@@ -68,8 +90,13 @@ func (s *search) takeAll(costs cost.Matrix, g guess) {
 				if reduced > highest {
 					highest = reduced
 				}
+			} else if !math.IsInf(value, 1) {
+				s.complete = false
 			}
 		}
+	}
+	if !s.complete {
+		s.pricer.rows, s.pricer.cols = newShortlists(len(g.u), perRow), newShortlists(len(g.v), perCol)
 	}
 	s.radius = min(cmp.Or(highest, leastRadius), g.mostRadius)
 }
@@ -105,6 +132,13 @@ func (s *search) typicalGap(ctl *work.Control) float64 {
 	return max(median(gaps), leastRadius)
 }
 
+// advance reports that a share of the remaining work is done.
+func (s *search) advance(ctl *work.Control, share float64) {
+	if s.done += share * (1 - s.done); s.reports {
+		ctl.Report("exact", s.pivots, s.done)
+	}
+}
+
 func (s *search) allPlaced() bool { return s.unplaced() <= s.negligible() }
 
 // round solves on the present arcs, and then adds violated ones. It stops short of
@@ -119,10 +153,13 @@ func (s *search) round(ctl *work.Control, pivotLimit int64) (added int, solved b
 	if !s.allPlaced() {
 		s.radius = min(s.growth*max(s.radius, 1024*s.tolerance), largestRadius)
 	}
+	if s.complete {
+		return 0, true
+	}
 	before := len(s.arcs)
 	// Beyond what the simplex overlooks, so that each new arc leads to a pivot.
 	s.pricer.search(ctl, s.potential, -2*s.tolerance-math.SmallestNonzeroFloat64)
-	s.arcs = s.pricer.appendArcs(s.arcs)
+	s.arcs = s.pricer.appendArcs(ctl, s.arcs)
 	return len(s.arcs) - before, true
 }
 

@@ -52,7 +52,7 @@ func (l level) lineGuess() (g guess, ok bool) {
 	}
 	sorted := level{supply: array.Pick(l.supply, rows), demand: array.Pick(l.demand, cols)}
 	u, v := sorted.staircase(func(i, j int) float64 { return at(rows[i], cols[j]) }, func(int, int, int64, float64) {})
-	return guess{array.Spread(u, rows, n), array.Spread(v, cols, m), math.Inf(1)}, largest(u) < math.Inf(1) && largest(v) < math.Inf(1)
+	return guess{array.Spread(u, rows, n), array.Spread(v, cols, m), largestRadius}, largest(u) < math.Inf(1) && largest(v) < math.Inf(1)
 }
 
 func sortBy(points []int, key func(int) float64) {

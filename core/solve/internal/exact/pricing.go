@@ -11,62 +11,12 @@ import (
 )
 
 const (
-	// The lengths of the shortlists.
-	perRow, perCol = 6, 4
+	// The lengths of the shortlists. An auction needs longer ones, since it cannot stop to ask for more.
+	perRow, perCol               = 6, 4
+	perBiddingRow, perBiddingCol = 10, 6
 	// Above this many blocks their bounds would take too much memory.
 	mostBounds = 1 << 23
 )
-
-type candidate struct {
-	reduced, cost float64
-	other         int32
-	// tie orders equal reduced costs differently for each point, so that they do not
-	// all pick the same partners.
-	tie uint32
-}
-
-func (c *candidate) before(d *candidate) bool {
-	return c.reduced < d.reduced || c.reduced == d.reduced && c.tie < d.tie
-}
-
-// shortlists keeps the best few candidates of each point, in order. What they hold
-// in the end does not depend on the order of the offers.
-type shortlists struct {
-	length  int
-	entries []candidate
-	counts  []int32
-	// limits is the reduced cost above which an offer is of no use.
-	limits []float64
-}
-
-func newShortlists(points, length int) shortlists {
-	return shortlists{length, make([]candidate, points*length), make([]int32, points), make([]float64, points)}
-}
-
-func (s *shortlists) reset(limit float64) {
-	clear(s.counts)
-	for k := range s.limits {
-		s.limits[k] = limit
-	}
-}
-
-func (s *shortlists) of(point int) []candidate { return s.entries[point*s.length:][:s.counts[point]] }
-
-func (s *shortlists) offer(point int, c candidate) {
-	list, k := s.entries[point*s.length:][:s.length], int(s.counts[point])
-	if k < len(list) {
-		s.counts[point]++
-	} else if k--; !c.before(&list[k]) {
-		return
-	}
-	for ; k > 0 && c.before(&list[k-1]); k-- {
-		list[k] = list[k-1]
-	}
-	list[k] = c
-	if int(s.counts[point]) == len(list) {
-		s.limits[point] = list[len(list)-1].reduced
-	}
-}
 
 // pricer goes through all pairs for those with the lowest reduced costs. When it
 // finds none below zero, the potentials certify that the plan is optimal.
@@ -80,7 +30,9 @@ type pricer struct {
 	// bounds has a lower bound on the reduced costs of each block. It is carried from
 	// pass to pass, and spares the blocks that cannot hold a candidate.
 	bounds []float64
-	blocks []cost.Block
+	// horizon is a bound above which a block is passed over, whatever the limit.
+	horizon float64
+	blocks  []cost.Block
 	// A lock guards the column shortlists of each chunk of columns.
 	locks []sync.Mutex
 }
@@ -89,12 +41,11 @@ func newPricer(ctl *work.Control, source cost.Source, baseU, baseV []float64) *p
 	n, m := source.Dims()
 	bands, chunks := (n+cost.BlockRows-1)/cost.BlockRows, (m+cost.BlockCols-1)/cost.BlockCols
 	p := &pricer{
-		source: source, baseU: baseU, baseV: baseV,
-		rows: newShortlists(n, perRow), cols: newShortlists(m, perCol),
+		horizon: math.Inf(1), source: source, baseU: baseU, baseV: baseV,
 		u: make([]float64, n), v: make([]float64, m),
 		blocks: make([]cost.Block, ctl.Threads()), locks: make([]sync.Mutex, chunks),
 	}
-	if _, sparse := source.(*cost.Sparse); !sparse && bands*chunks <= mostBounds {
+	if _, sparse := source.(*cost.Sparse); !sparse && cost.HierarchyOf(source) == nil && bands*chunks <= mostBounds {
 		p.bounds = slices.Repeat([]float64{math.Inf(-1)}, bands*chunks)
 	}
 	return p
@@ -137,7 +88,8 @@ func (p *pricer) firstLimit(ctl *work.Control) float64 {
 	return max(lists.limits[samples*3/4], 0)
 }
 
-// search fills the shortlists with pairs whose reduced cost is at most limit.
+// search fills the shortlists with pairs whose reduced cost is at most limit. It finds all that it
+// should up to 0, and beyond that those in the blocks that it had to read.
 func (p *pricer) search(ctl *work.Control, potential []float64, limit float64) {
 	n, m := p.source.Dims()
 	rowRises := update(p.u, p.baseU, potential, 1, cost.BlockRows)
@@ -146,6 +98,15 @@ func (p *pricer) search(ctl *work.Control, potential []float64, limit float64) {
 	p.cols.reset(limit)
 	if sparse, ok := p.source.(*cost.Sparse); ok {
 		p.searchEntries(ctl, sparse, potential)
+		return
+	}
+	if h := cost.HierarchyOf(p.source); h != nil {
+		h.EachNear(ctl, p.u, p.v, func(worker, band int, others []int) {
+			cost.EachRun(others, m, func(j0, j1 int) {
+				ctl.Poll()
+				p.searchBlock(&p.blocks[worker], potential, band, j0, j1)
+			})
+		})
 		return
 	}
 	if n*m < 1<<18 {
@@ -161,12 +122,12 @@ func (p *pricer) search(ctl *work.Control, potential []float64, limit float64) {
 			if p.bounds != nil {
 				bound = &p.bounds[band*len(colRises)+chunk]
 				rise := rowRises[band] + colRises[chunk]
-				if *bound -= rise + 0x1p-50*(math.Abs(rowRises[band])+math.Abs(colRises[chunk])); *bound > max(limit, 0) {
+				if *bound -= rise + 0x1p-50*(math.Abs(rowRises[band])+math.Abs(colRises[chunk])); *bound > min(max(limit, 0), p.horizon) {
 					continue
 				}
 			}
 			ctl.Poll()
-			*bound = p.searchBlock(&p.blocks[worker], potential, band, chunk)
+			*bound = p.searchBlock(&p.blocks[worker], potential, band, chunk*cost.BlockCols, min((chunk+1)*cost.BlockCols, m))
 		}
 	})
 }
@@ -190,24 +151,27 @@ func (p *pricer) searchEntries(ctl *work.Control, sparse *cost.Sparse, potential
 }
 
 // searchBlock returns a lower bound on the block's reduced costs.
-func (p *pricer) searchBlock(block *cost.Block, potential []float64, band, chunk int) float64 {
-	n, m := len(p.u), len(p.v)
-	i0, j0 := band*cost.BlockRows, chunk*cost.BlockCols
-	p.source.Read(block, i0, min(i0+cost.BlockRows, n), j0, min(j0+cost.BlockCols, m))
+func (p *pricer) searchBlock(block *cost.Block, potential []float64, band, j0, j1 int) float64 {
+	n, i0, chunk := len(p.u), band*cost.BlockRows, j0/cost.BlockCols
+	p.source.Read(block, i0, min(i0+cost.BlockRows, n), j0, j1)
 	p.locks[chunk].Lock()
 	defer p.locks[chunk].Unlock()
-	least := math.Inf(1)
+	least, roughness := math.Inf(1), cost.ReadError(p.source)
 	baseV, colPotential, colLimits := p.baseV[j0:], potential[n+j0:], p.cols.limits[j0:]
 	for r, costs := range block.Rows {
 		i := i0 + r
 		hits := &block.Hits
 		*hits = cost.Hits{}
-		if low := vec.Scan(hits[:], costs, p.v[j0:], colLimits, p.u[i], p.rows.limits[i]); low < least {
+		if low := vec.Scan(hits[:], costs, p.v[j0:], colLimits, p.u[i]+roughness, p.rows.limits[i]); low < least {
 			least = low
 		}
 		baseU, rowPotential := p.baseU[i], potential[i]
 		for k := range hits.All {
-			shifted := (costs[k] - baseU) - baseV[k]
+			value := costs[k]
+			if roughness > 0 {
+				value = p.source.At(i, j0+k)
+			}
+			shifted := (value - baseU) - baseV[k]
 			reduced := shifted - rowPotential + colPotential[k]
 			if reduced <= p.rows.limits[i] {
 				p.rows.offer(i, candidate{reduced, shifted, int32(j0 + k), scramble(i, j0+k)})
@@ -222,9 +186,10 @@ func (p *pricer) searchBlock(block *cost.Block, potential []float64, band, chunk
 
 // appendArcs adds each shortlisted pair once. Those of one point are spread out,
 // since the simplex takes only one arc from each stretch of the list.
-func (p *pricer) appendArcs(arcs []arc) []arc {
+func (p *pricer) appendArcs(ctl *work.Control, arcs []arc) []arc {
 	n := len(p.u)
 	for rank := range max(p.rows.length, p.cols.length) {
+		ctl.Poll()
 		for i, count := range p.rows.counts {
 			if rank < int(count) {
 				c := &p.rows.of(i)[rank]
@@ -264,4 +229,11 @@ func gcd(a, b int) int {
 		a, b = b, a%b
 	}
 	return a
+}
+
+// lists tells whether an arc is on a shortlist.
+func (p *pricer) lists(a arc) bool {
+	j := a.to - int32(len(p.u))
+	return slices.ContainsFunc(p.rows.of(int(a.from)), func(c candidate) bool { return c.other == j }) ||
+		slices.ContainsFunc(p.cols.of(int(j)), func(c candidate) bool { return c.other == a.from })
 }

@@ -1,4 +1,4 @@
-package exact
+package cost
 
 import (
 	"math"
@@ -6,20 +6,24 @@ import (
 	"slices"
 
 	"reshapeot/internal/core/array"
-	"reshapeot/internal/core/cost"
 	"reshapeot/internal/core/internal/vec"
 	"reshapeot/internal/core/work"
 )
 
-const mostLandmarks = 16
+const (
+	mostLandmarks = 16
+	// So few points are left as they stand: in all, and in a run.
+	fewPoints, shortestRun = 80, 4
+	pointBits              = 26
+)
 
-// neighbourOrders arranges the rows, and the columns, so that those with like costs
+// NeighbourOrders arranges the rows, and the columns, so that those with like costs
 // stand together. It knows points only by their costs to a few landmarks on the
 // other side, so it works for a bare matrix too.
-func neighbourOrders(ctl *work.Control, source cost.Source) (rows, cols []int) {
+func NeighbourOrders(ctl *work.Control, source Source) (rows, cols []int) {
 	n, m := source.Dims()
 	rows, cols = array.Range(n), array.Range(m)
-	if max(n, m) <= coarsest {
+	if max(n, m) <= fewPoints || max(n, m) > 1<<pointBits {
 		return rows, cols
 	}
 	landmarks := mostLandmarks
@@ -27,8 +31,8 @@ func neighbourOrders(ctl *work.Control, source cost.Source) (rows, cols []int) {
 		ctl, landmarks = ctl.Sub(1), mostLandmarks/2
 	}
 	rowProfiles, colProfiles := array.New(n, min(m, landmarks)), array.New(m, min(n, landmarks))
-	cost.Copy(ctl, source.Pick(rows, spaced(m, rowProfiles.Cols)), rowProfiles)
-	cost.Copy(ctl, source.Pick(spaced(n, colProfiles.Cols), cols), colProfiles.T())
+	Copy(ctl, source.Pick(rows, scattered(m, rowProfiles.Cols)), rowProfiles)
+	Copy(ctl, source.Pick(scattered(n, colProfiles.Cols), cols), colProfiles.T())
 	ctl.For(2, func(_, side int) {
 		order, profiles := [][]int{rows, cols}[side], []array.Matrix{rowProfiles, colProfiles}[side]
 		centreRows(profiles)
@@ -37,11 +41,12 @@ func neighbourOrders(ctl *work.Control, source cost.Source) (rows, cols []int) {
 	return rows, cols
 }
 
-// spaced is count indices below length, ending with the last.
-func spaced(length, count int) []int {
+// scattered has one index from each of count stretches. Evenly spaced pixels would lie on a line.
+func scattered(length, count int) []int {
 	indices := make([]int, count)
 	for k := range indices {
-		indices[k] = (k+1)*length/count - 1
+		_, offset := math.Modf(float64((k+1)*(k+2)) * math.Phi)
+		indices[k] = int((float64(k) + offset) / float64(count) * float64(length))
 	}
 	return indices
 }
@@ -65,12 +70,12 @@ func centreRows(profiles array.Matrix) {
 // sortable packs the leading bits of a key and its point into one integer that
 // sorts as the key does.
 func sortable(key float64, point int) uint64 {
-	return array.Ordinal(key)&^(mostPoints-1) | uint64(point)
+	return array.Ordinal(key)&^(1<<pointBits-1) | uint64(point)
 }
 
 // bisect splits the points along the line between two distant ones, again and again.
 func bisect(ctl *work.Control, profiles array.Matrix, points []int, scratch []uint64, axis []float64) {
-	if len(points) <= runLength {
+	if len(points) <= shortestRun {
 		return
 	}
 	ctl.Poll()
@@ -92,10 +97,10 @@ func bisect(ctl *work.Control, profiles array.Matrix, points []int, scratch []ui
 	}
 	slices.Sort(keys)
 	for k, key := range keys {
-		points[k] = int(key & (mostPoints - 1))
+		points[k] = int(key & (1<<pointBits - 1))
 	}
-	// Cuts at multiples of a power of two keep runs and blocks within one part.
-	half := vec.RoundUp(len(points)/2, max(runLength, 1<<bits.Len(uint(len(points)))/8))
+	// Cuts at a power of two keep every run, block and group within one part.
+	half := 1 << (bits.Len(uint(len(points)-1)) - 1)
 	bisect(ctl, profiles, points[:half], scratch, axis)
 	bisect(ctl, profiles, points[half:], scratch, axis)
 }

@@ -1,0 +1,65 @@
+package cost
+
+import (
+	"slices"
+
+	"reshapeot/internal/core/work"
+)
+
+const (
+	// Fewer pairs are quickly read as they are.
+	leastSearchedPairs = 1 << 22
+	// A Hierarchy pays if the typical cost is this many times that across a leaf.
+	leastContrast = 12
+	// Single precision pays with this many features, if its error is this share of the cost across a leaf.
+	leastRoughFeatures, mostRoughness = 6, 2e-3
+)
+
+// ForSearch prepares a large cost between points, whose neighbours stand together, for finding its
+// least reduced costs. It adds a Hierarchy where that can rule out most pairs, or else makes it Rough.
+func ForSearch(ctl *work.Control, source Source) Source {
+	real, slack := source, [2][]int{}
+	if p, ok := source.(painted); ok {
+		real, slack = p.real, [2][]int{p.slackRows, p.slackCols}
+	}
+	n, m := source.Dims()
+	p, ok := real.(*Points)
+	if !ok || n*m < leastSearchedPairs || min(n, m) < Leaf {
+		return source
+	}
+	nearX, farX := p.formula.typicalCosts(&p.x)
+	nearY, farY := p.formula.typicalCosts(&p.y)
+	if leastContrast*nearX <= farX && leastContrast*nearY <= farY {
+		return grouped{source, newHierarchy(ctl, p, slack)}
+	}
+	if p.x.Points.Cols >= leastRoughFeatures {
+		if rough := NewRough(ctl, source); rough != nil && rough.Error < mostRoughness*min(nearX, nearY) {
+			return rough
+		}
+	}
+	return source
+}
+
+// typicalCosts are medians: between the ends of a leaf, and between any two points.
+func (f *Formula) typicalCosts(s *side) (near, far float64) {
+	const samples = 64
+	var within, between [samples]float64
+	for k := range samples {
+		i := k * (s.Points.Rows / Leaf) / samples * Leaf
+		within[k], between[k] = f.between(s, i, s, i+Leaf-1), f.between(s, i, s, (29*k+17)%samples*s.Points.Rows/samples)
+	}
+	slices.Sort(within[:])
+	slices.Sort(between[:])
+	return within[samples/2], between[samples/2]
+}
+
+type grouped struct {
+	Source
+	hierarchy *Hierarchy
+}
+
+// HierarchyOf gives nil unless ForSearch has made one.
+func HierarchyOf(source Source) *Hierarchy {
+	g, _ := source.(grouped)
+	return g.hierarchy
+}
