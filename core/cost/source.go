@@ -82,7 +82,8 @@ func EachBlock(ctl *work.Control, source Source, visit func(i0, j0 int, rows [][
 
 func eachBlockAbove(ctl *work.Control, source Source, n, height int, visit func(i0, j0 int, rows [][]float64)) {
 	_, m := source.Dims()
-	ctl.Spans(n, vec.RoundUp(1+(1<<15)/m, height), func(_, lo, hi int) {
+	// Long spans keep two workers from filling the same huge page of an output at once.
+	ctl.Spans(n, vec.RoundUp(max(1+(1<<15)/m, min(n/16, (1<<20)/m)), height), func(_, lo, hi int) {
 		block := BorrowBlock()
 		defer block.Return()
 		for i0 := lo; i0 < hi; i0 += height {

@@ -195,10 +195,11 @@ func (p *Problem) checkCombination() error {
 // Brief tells, before any check, that the problem is sure to be solved within milliseconds.
 func (p *Problem) Brief() bool {
 	const mostFeatures = 64
-	mostPoints := 128
-	if p.X.Cols == 1 && p.GroundCost <= cost.CityblockCost && !p.capped() && p.MaxIter == 0 && !p.Gradients {
+	mostPoints := 384
+	if p.X.Cols == 1 && p.Metric == nil && p.GroundCost <= cost.CityblockCost && !p.capped() && p.MaxIter == 0 && !p.Gradients {
 		mostPoints = 8192 // they only need sorting
 	}
-	return !p.entropic() && !p.laplacian() && p.Metric == nil && !p.Entries.Given() &&
+	return !p.entropic() && !p.laplacian() && !p.Entries.Given() &&
+		(p.Metric == nil || p.Metric.Kernel.Kind != metric.Custom && p.Metric.From.Rows <= mostFeatures) &&
 		max(p.Cost.Rows, p.Cost.Cols, p.X.Rows, p.Y.Rows) <= mostPoints && max(p.X.Cols, p.Y.Cols) <= mostFeatures
 }

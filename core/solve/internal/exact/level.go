@@ -19,7 +19,7 @@ const (
 	leastRadius               = 0x1p-900
 	largestRadius             = 1e301
 	// Shortlists do not pay for so few pairs.
-	fewPairs = 2500
+	fewPairs = 4096
 )
 
 // level is the problem at one resolution, in whole units of mass.
