@@ -3,12 +3,15 @@
 MYPY_SOURCES += benchmarks/speed
 SPEED = PYTHONPATH=benchmarks $(PYTHON) -m speed
 
-.PHONY: bench test-bench
+.PHONY: bench bench-passes test-bench
 
 # Only this target needs OTT-JAX, which is large.
 bench: venv $(AGAINST:%=build/release/%/python/reshapeot/$(LIB))
 	$(PYTHON) -m pip install --quiet --disable-pip-version-check ott-jax
 	$(SPEED) $(PARTS) $(ARGS) $(AGAINST:%=--against build/release/%)
+
+bench-passes:
+	$(with_go) go test ./core/solve/internal/entropic -v -run '^$$' -bench Passes -benchtime 1x
 
 # Keeps the benchmark working, and its values in agreement with NumPy's. Times do not count.
 test: test-bench

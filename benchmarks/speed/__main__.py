@@ -32,7 +32,9 @@ def main() -> None:
     print(_machine(), table.HEADER, sep="\n\n", flush=True)
     for part in arguments.parts or PARTS:
         if part == "scaling":
-            scaling.plot(arguments.plot, arguments.seed, arguments.shrink)
+            print()
+            for row in scaling.rows(arguments.plot, arguments.seed, arguments.shrink):
+                print(row, flush=True)
             print(f"\nTime and memory against n: {arguments.plot}")
         else:
             for race in table.RACES[part]:

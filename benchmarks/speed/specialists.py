@@ -1,5 +1,6 @@
 """Contenders on the problems for which users have a tool of their own."""
 
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -7,9 +8,11 @@ import numpy as np
 import reshapeot as rot
 
 from .contenders import MARGINAL_ERROR, NO_CAP, Call, contender, converged, emd
-from .workloads import Array
+from .workloads import Array, clusters
 
 EMBEDDING_REG = 0.02
+# The first is a share of the mean cost.
+CELLS_REG, CELLS_TOL = 0.05, 1e-3
 
 
 def _uniform(n: int) -> Array:
@@ -217,3 +220,39 @@ def pot_images(name: str, n: int, seed: int) -> Call:
     grid, a, b = _images(name, n, seed)
     C = ot.dist(grid, grid)
     return emd(lambda: C, a, b)
+
+
+def _cells(name: str, n: int, seed: int) -> tuple[Array, Array, float, float | None]:
+    """Clusters or one Gaussian in 30 dimensions, their reg, and the price of the marginals."""
+    if name.startswith("clusters"):
+        w = clusters(n, seed)
+        X, Y = w.X, w.Y
+    else:
+        X, Y = np.random.default_rng(seed).normal(size=(2, n, 30)) / np.arange(1, 31) ** 0.25
+        Y = 1.2 * Y + 0.1
+    mean = float(X.var(0).sum() + Y.var(0).sum() + ((X.mean(0) - Y.mean(0)) ** 2).sum())
+    return X, Y, CELLS_REG * mean, mean if name.endswith("unbalanced") else None
+
+
+@contender
+def ours_cells(name: str, n: int, seed: int) -> Call:
+    X, Y, reg, price = _cells(name, n, seed)
+    options: dict[str, Any] = {"reg": reg, "unbalanced": price, "tol": CELLS_TOL}
+    return lambda: converged(rot.solve_sample(X, Y, **options)).value
+
+
+@contender
+def ott_cells(name: str, n: int, seed: int) -> Call:
+    """The online solver in single precision, as moscot calls it."""
+    jax, ott = import_module("jax"), import_module("ott")
+    X, Y, reg, price = _cells(name, n, seed)
+    tau = 1.0 if price is None else price / (price + reg)
+
+    def solve(x: Any, y: Any) -> Any:
+        geometry = ott.geometry.pointcloud.PointCloud(x, y, epsilon=reg, batch_size=1024)
+        out = ott.solvers.linear.solve(geometry, tau_a=tau, tau_b=tau, threshold=CELLS_TOL)
+        return out.reg_ot_cost
+
+    x, y = (points.astype(np.float32) for points in (X, Y))
+    compiled = jax.jit(solve).lower(x, y).compile()
+    return lambda: float(compiled(x, y))

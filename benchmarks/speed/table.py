@@ -23,6 +23,7 @@ PEER_NAMES = {
     "write_memory": "`np.full`",
     "pot_sinkhorn": "`ot.sinkhorn`",
     "ott_sinkhorn": "OTT-JAX",
+    "ott_cells": "OTT-JAX, online",
     "pot_lazy": "POT, lazy",
     "pot_embeddings": "NumPy + `ot.emd`",
     "pot_soft_embeddings": "NumPy + `ot.sinkhorn`",
@@ -35,6 +36,7 @@ PEER_NAMES = {
 # These do other work than we do, so their values differ.
 YARDSTICKS = ("write_memory", "ours_discs")
 FEATURES = ("300 features", "768 features", "3072 features")
+CELLS = ("Gaussian", "Gaussian, unbalanced", "clusters", "clusters, unbalanced")
 WEIGHTS = ("uniform", "weighted")
 BACKGROUNDS = ("faint", "noisy", "Gaussian")
 
@@ -77,6 +79,9 @@ RACES = {
     "lazy": [Race(POINTS, 20_000, "ours_job", ("pot_lazy",), ("moons_linear",))],
     "large": [Race(POINTS, 50_000, "ours_job", (), ("clusters", "clusters_rbf"))],
     "huge": [Race(POINTS, 200_000, "ours_job", (), ("moons_linear",))],
+    "cells": [
+        Race("entropic, 30-D", 20_000, "ours_cells", ("ott_cells",), CELLS, 1, 3e-3, patience=60)
+    ],
     "features": [
         Race(POINTS, 3000, "ours_embeddings", ("pot_embeddings",), FEATURES),
         Race(
@@ -132,11 +137,9 @@ def rows(race: Race, first_seed: int, shrink: int, earlier: Path | None) -> Iter
         for peer in peers:
             if peer.startswith("scipy") and workload.endswith(("unequal", "weighted")):
                 continue
-            name = race.ours if peer == EARLIER else peer
+            name, patience = (race.ours, None) if peer == EARLIER else (peer, race.patience)
             try:
-                theirs = [
-                    measure(name, workload, n, seed, earlier, race.patience) for seed in seeds
-                ]
+                theirs = [measure(name, workload, n, seed, earlier, patience) for seed in seeds]
             except TimeoutExpired:
                 cells = (PEER_NAMES[peer], f"stopped after {race.patience} s", "", f"{peak:.0f}")
                 yield _row(work, workload, _duration(seconds), *cells)

@@ -72,6 +72,15 @@ def clusters_rbf(n: int, seed: int) -> Workload:
     return replace(clusters(n, seed), gamma=0.002)
 
 
+def cloud(n: int, seed: int) -> Workload:
+    """A Gaussian cloud in 3 dimensions that is sheared and moved."""
+    rng = np.random.default_rng(seed)
+    shear, shift = np.eye(3) + rng.normal(0, 0.3, (3, 3)), rng.normal(0, 1, 3)
+    X, Y, tracked = (rng.normal(size=(count, 3)) for count in (n, n, PAIRS))
+    moved = tracked @ shear + shift
+    return Workload(X, Y @ shear + shift, _uniform(n), _uniform(n), tracked, moved, 10.0)
+
+
 def unequal(n: int, seed: int) -> Workload:
     """n against 0.7 n points with random weights, in 10-dimensional clusters."""
     rng = np.random.default_rng(seed)
@@ -81,6 +90,7 @@ def unequal(n: int, seed: int) -> Workload:
 
 
 WORKLOADS: dict[str, Callable[[int, int], Workload]] = {
-    make.__name__: make for make in (moons_rbf, moons_linear, clusters, unequal, clusters_rbf)
+    make.__name__: make
+    for make in (moons_rbf, moons_linear, cloud, clusters, unequal, clusters_rbf)
 }
 MAIN_FOUR = ("moons_rbf", "moons_linear", "clusters", "unequal")

@@ -18,10 +18,7 @@ const (
 // ForSearch prepares a large cost between points, whose neighbours stand together, for finding its
 // least reduced costs. It adds a Hierarchy where that can rule out most pairs, or else makes it Rough.
 func ForSearch(ctl *work.Control, source Source) Source {
-	real, slack := source, [2][]int{}
-	if p, ok := source.(painted); ok {
-		real, slack = p.real, [2][]int{p.slackRows, p.slackCols}
-	}
+	real, slack := withoutSlack(source)
 	n, m := source.Dims()
 	p, ok := real.(*Points)
 	if !ok || n*m < leastSearchedPairs || min(n, m) < Leaf {
@@ -38,6 +35,14 @@ func ForSearch(ctl *work.Control, source Source) Source {
 		}
 	}
 	return source
+}
+
+// withoutSlack also lists the rows and the columns at which the source differs from the real one.
+func withoutSlack(source Source) (real Source, slack [2][]int) {
+	if p, ok := source.(painted); ok {
+		return p.real, [2][]int{p.slackRows, p.slackCols}
+	}
+	return source, slack
 }
 
 // typicalCosts are medians: between the ends of a leaf, and between any two points.

@@ -62,9 +62,9 @@ func newAuction(supply, demand []int32) *auction {
 	return a
 }
 
-// run places the lots anew, each within ε of its row's best. It tells whether all were placed
-// within the reach of the prices and the budget of bids.
-func (a *auction) run(ctl *work.Control, budget int) (complete bool) {
+// run places the lots anew, each within ε of its row's best. It returns the number of rows that
+// could not, within the reach of the prices and the budget of bids.
+func (a *auction) run(ctl *work.Control, budget int) (left int) {
 	var bidders, outbid []int32
 	for i, lots := range a.supply {
 		if a.left[i] = lots; lots > 0 {
@@ -80,16 +80,16 @@ func (a *auction) run(ctl *work.Control, budget int) (complete bool) {
 			a.owners[j] = -1
 		}
 	}
-	for complete = true; len(bidders) > 0; bidders, outbid = outbid, bidders[:0] {
+	for ; len(bidders) > 0; bidders, outbid = outbid, bidders[:0] {
 		if budget -= len(bidders); budget < 0 {
-			return false
+			return left + len(bidders)
 		}
 		for _, i := range bidders {
 			ctl.Poll()
 			offers := a.offers[a.start[i]:a.end[i]]
 			k, best, second := cheapest(offers, a.prices)
 			if !(best < reach) {
-				complete = false
+				left++
 				continue
 			}
 			j, level := offers[k].col, second-offers[k].cost+1
@@ -103,7 +103,7 @@ func (a *auction) run(ctl *work.Control, budget int) (complete bool) {
 			a.owners[j], a.prices[j] = i, level
 		}
 	}
-	return complete
+	return left
 }
 
 // cheapest finds the least two of the costs plus prices. None is negative, so their bits order

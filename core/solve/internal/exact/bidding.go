@@ -15,13 +15,15 @@ const (
 	meanLots, mostLots = 3, 128
 	// ε, as a share of the typical gap between reduced costs: the first, that below which the duals
 	// are good enough for new shortlists, and that at which to give up.
-	firstEpsilon, settledEpsilon, mostEpsilon = 5, 0.5, 1e4
+	firstEpsilon, settledEpsilon, mostEpsilon = 5, 0.5, 2e3
 	// The last ε is small only where the lots are the true masses.
 	roughEpsilon, fineEpsilon = 0.05, 1e-5
 	// ε falls by the first factor after a phase that placed everything, and rises by the second after any other.
 	fall, rise, mostPhases = 5, 3, 30
 	// The bids for each point in a phase: until one is complete, and after that.
 	firstBids, laterBids = 24, 200
+	// With this share of the rows left over after new arcs, the gap is no measure of the duals' error.
+	hopelessShare = 0.01
 )
 
 // lots rounds the masses to a few lots a point. Each rounding error is passed on to the next
@@ -62,10 +64,14 @@ func (s *search) bid(ctl *work.Control, lastEpsilon float64) (finished bool) {
 	m := s.market
 	m.list(ctl, s.arcs[s.root:])
 	best, bestEpsilon := make([]float64, len(s.potential)), float64(settledEpsilon)
-	bids, unpriced, renewed := firstBids, 0, false
+	bids, unpriced, renewed, firstArcs := firstBids, 0, false, len(s.arcs)
 	for phase, epsilon := 0, float64(firstEpsilon); phase < mostPhases && epsilon < mostEpsilon; phase++ {
 		s.advance(ctl, 0.12)
-		complete := m.phase(ctl, epsilon*s.gap, bids)
+		left := m.phase(ctl, epsilon*s.gap, bids)
+		complete := left == 0
+		if phase > 0 && float64(left) > hopelessShare*float64(len(m.supply)) {
+			break
+		}
 		if complete && epsilon <= lastEpsilon {
 			return true
 		}
@@ -91,7 +97,9 @@ func (s *search) bid(ctl *work.Control, lastEpsilon float64) (finished bool) {
 			epsilon, bids = epsilon*rise, min(bids*3/2, laterBids)
 		}
 	}
-	copy(s.potential, best)
+	if copy(s.potential, best); !renewed {
+		s.arcs = s.arcs[:firstArcs]
+	}
 	return false
 }
 
@@ -150,7 +158,7 @@ func auctionGuess(ctl *work.Control, costs *cost.Sparse) []float64 {
 	m := &market{auction: newAuction(ones, ones), potential: make([]float64, 2*n)}
 	m.list(ctl, arcs)
 	for phase, epsilon := 0, median(spreads)/fall; phase < phases; phase, epsilon = phase+1, epsilon/fall {
-		if !(epsilon > leastRadius && m.phase(ctl, epsilon, bids)) && phase == 0 {
+		if !(epsilon > leastRadius) || m.phase(ctl, epsilon, bids) > 0 && phase == 0 {
 			return nil
 		}
 	}

@@ -22,6 +22,8 @@ const (
 	// Nodes and arcs have 32-bit numbers.
 	mostPoints    = 1 << 25
 	bytesPerPoint = 1500
+	// The pivots for each row that near copies may take.
+	copiesPivots = 12
 )
 
 // Problem has positive weights with equal totals.
@@ -77,13 +79,15 @@ func Solve(ctl *work.Control, p Problem) (*Solution, error) {
 	a, b := array.Pick(p.A, rows), array.Pick(p.B, cols)
 	l := level{source: source}
 	l.supply, l.demand = quantise(a, b)
-	var start guess
+	var (
+		solution *Solution
+		err      error
+	)
 	if p.StartV != nil {
-		start = l.warmGuess(ctl, array.Pick(p.StartV, cols))
+		solution, err = l.solve(ctl, l.warmGuess(ctl, array.Pick(p.StartV, cols)), a, b, p.MaxPivots)
 	} else {
-		start = l.coldGuess(ctl, !inMemory)
+		solution, err = l.solveCold(ctl, !inMemory, a, b, p.MaxPivots)
 	}
-	solution, err := l.solve(ctl, start, a, b, p.MaxPivots)
 	if err != nil {
 		return nil, err
 	}
@@ -92,6 +96,18 @@ func Solve(ctl *work.Control, p Problem) (*Solution, error) {
 	}
 	solution.U, solution.V = array.Spread(solution.U, rows, n), array.Spread(solution.V, cols, m)
 	return solution, nil
+}
+
+// solveCold gives near copies a short trial. A shifted grid looks like them, and would take very long.
+func (l level) solveCold(ctl *work.Control, ordered bool, a, b []float64, maxPivots int64) (*Solution, error) {
+	if trial := int64(copiesPivots * len(a)); maxPivots == 0 || maxPivots > trial {
+		if start, ok := l.copiesGuess(ctl); ok {
+			if solution, err := l.solve(ctl.Sub(ctl.Threads()), start, a, b, trial); err != nil || solution.Optimal {
+				return solution, err
+			}
+		}
+	}
+	return l.solve(ctl, l.coldGuess(ctl, ordered), a, b, maxPivots)
 }
 
 // solve starts again, more carefully, while the duals are so much larger than the

@@ -39,18 +39,24 @@ func (l level) coldGuess(ctl *work.Control, ordered bool) guess {
 	if g, ok := l.lineGuess(); ok {
 		return g
 	}
-	weighSame := func(i, j int) bool { return l.supply[i]>>20 == l.demand[j]>>20 }
-	if n == m && n*m > fewPairs && mutualShare(ctl, l.source, byMass(l.supply, sampleSize(n)), weighSame) >= 7.0/8 {
-		// A coarser problem would only blur these near copies.
-		g := l.tighten(ctl, make([]float64, m))
-		g.mostRadius = max(16*largest(g.u), leastRadius)
-		return g
-	}
 	rows, cols := array.Range(n), array.Range(m)
 	if !ordered {
 		rows, cols = cost.NeighbourOrders(ctl, l.source)
 	}
 	return l.coarseGuess(ctl, rows, cols)
+}
+
+// copiesGuess is for sides that look like near copies, which a coarser problem would only blur.
+func (l level) copiesGuess(ctl *work.Control) (g guess, ok bool) {
+	n, m := l.source.Dims()
+	_, sparse := l.source.(*cost.Sparse)
+	weighSame := func(i, j int) bool { return l.supply[i]>>20 == l.demand[j]>>20 }
+	if sparse || n != m || n*m <= fewPairs || mutualShare(ctl, l.source, byMass(l.supply, sampleSize(n)), weighSame) < 7.0/8 {
+		return g, false
+	}
+	g = l.tighten(ctl, make([]float64, m))
+	g.mostRadius = max(16*largest(g.u), leastRadius)
+	return g, true
 }
 
 // tighten makes feasible duals from a guess of the columns'.

@@ -60,7 +60,7 @@ func (l level) begin(ctl *work.Control, g guess, mayBid bool) *search {
 		rowLength, colLength = perBiddingRow, perBiddingCol
 	}
 	s.pricer.rows, s.pricer.cols = newShortlists(len(u), rowLength), newShortlists(len(v), colLength)
-	if !mayBid && cost.HierarchyOf(l.source) == nil {
+	if !mayBid && s.pricer.hierarchy == nil {
 		limit = s.pricer.firstLimit(ctl)
 	}
 	s.simplex = newSimplex(l.supply, l.demand, 2*(len(u)*perRow+len(v)*perCol))

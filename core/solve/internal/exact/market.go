@@ -71,9 +71,9 @@ func (m *market) tightenColumns(ctl *work.Control) {
 	}
 }
 
-// phase runs the auction on the arcs within its reach, with about so many bids for each point. It tells
-// whether it placed everything.
-func (m *market) phase(ctl *work.Control, epsilon float64, bids int) (complete bool) {
+// phase runs the auction on the arcs within its reach, with about so many bids for each point. It returns
+// the number of rows that have lots left.
+func (m *market) phase(ctl *work.Control, epsilon float64, bids int) (left int) {
 	n, perEpsilon := len(m.supply), 1/epsilon
 	m.eachRow(ctl, func(i int, arcs []arc) {
 		end := m.start[i]
@@ -88,14 +88,14 @@ func (m *market) phase(ctl *work.Control, epsilon float64, bids int) (complete b
 	if m.owners == nil {
 		bids *= 2
 	}
-	complete = m.run(ctl, bids*max(n, len(m.columns)))
+	left = m.run(ctl, bids*max(n, len(m.columns)))
 	idle := false
 	for j, price := range m.prices {
 		m.potential[n+j] += epsilon * float64(price)
 		idle = idle || m.columns[j].demand == 0
 	}
-	if m.tightenRows(ctl); idle || !complete {
+	if m.tightenRows(ctl); idle || left > 0 {
 		m.tightenColumns(ctl)
 	}
-	return complete
+	return left
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"reshapeot/internal/core/cost"
 	"reshapeot/internal/core/internal/vec"
@@ -16,6 +17,8 @@ const (
 	perBiddingRow, perBiddingCol = 10, 6
 	// Above this many blocks their bounds would take too much memory.
 	mostBounds = 1 << 23
+	// A hierarchy that leaves more than this share of the pairs does worse than those bounds.
+	mostNearShare = 0.1
 )
 
 // pricer goes through all pairs for those with the lowest reduced costs. When it
@@ -26,9 +29,10 @@ type pricer struct {
 	baseU, baseV []float64
 	rows, cols   shortlists
 	// u and v are the whole duals, rounded up so that the vector scan misses nothing.
-	u, v []float64
-	// bounds has a lower bound on the reduced costs of each block. It is carried from
-	// pass to pass, and spares the blocks that cannot hold a candidate.
+	u, v      []float64
+	hierarchy *cost.Hierarchy
+	// Without a hierarchy, bounds has a lower bound on the reduced costs of each block. It is carried
+	// from pass to pass, and spares the blocks that cannot hold a candidate.
 	bounds []float64
 	// horizon is a bound above which a block is passed over, whatever the limit.
 	horizon float64
@@ -39,16 +43,23 @@ type pricer struct {
 
 func newPricer(ctl *work.Control, source cost.Source, baseU, baseV []float64) *pricer {
 	n, m := source.Dims()
-	bands, chunks := (n+cost.BlockRows-1)/cost.BlockRows, (m+cost.BlockCols-1)/cost.BlockCols
+	chunks := (m + cost.BlockCols - 1) / cost.BlockCols
 	p := &pricer{
-		horizon: math.Inf(1), source: source, baseU: baseU, baseV: baseV,
+		horizon: math.Inf(1), source: source, hierarchy: cost.HierarchyOf(source), baseU: baseU, baseV: baseV,
 		u: make([]float64, n), v: make([]float64, m),
 		blocks: make([]cost.Block, ctl.Threads()), locks: make([]sync.Mutex, chunks),
 	}
-	if _, sparse := source.(*cost.Sparse); !sparse && cost.HierarchyOf(source) == nil && bands*chunks <= mostBounds {
-		p.bounds = slices.Repeat([]float64{math.Inf(-1)}, bands*chunks)
+	if _, sparse := source.(*cost.Sparse); !sparse && p.hierarchy == nil {
+		p.carryBounds()
 	}
 	return p
+}
+
+// carryBounds puts bounds for all blocks in the place of the hierarchy, if there is room.
+func (p *pricer) carryBounds() {
+	if blocks := (len(p.u) + cost.BlockRows - 1) / cost.BlockRows * len(p.locks); blocks <= mostBounds {
+		p.hierarchy, p.bounds = nil, slices.Repeat([]float64{math.Inf(-1)}, blocks)
+	}
 }
 
 // update sets duals to base + sign·potential, and returns the largest rise in each
@@ -100,13 +111,8 @@ func (p *pricer) search(ctl *work.Control, potential []float64, limit float64) {
 		p.searchEntries(ctl, sparse, potential)
 		return
 	}
-	if h := cost.HierarchyOf(p.source); h != nil {
-		h.EachNear(ctl, p.u, p.v, func(worker, band int, others []int) {
-			cost.EachRun(others, m, func(j0, j1 int) {
-				ctl.Poll()
-				p.searchBlock(&p.blocks[worker], potential, band, j0, j1)
-			})
-		})
+	if p.hierarchy != nil {
+		p.searchNear(ctl, potential)
 		return
 	}
 	if n*m < 1<<18 {
@@ -130,6 +136,21 @@ func (p *pricer) search(ctl *work.Control, potential []float64, limit float64) {
 			*bound = p.searchBlock(&p.blocks[worker], potential, band, chunk*cost.BlockCols, min((chunk+1)*cost.BlockCols, m))
 		}
 	})
+}
+
+// searchNear descends the hierarchy. It gives that up if too many pairs are nearly tight, as under the Euclidean cost.
+func (p *pricer) searchNear(ctl *work.Control, potential []float64) {
+	var read atomic.Int64
+	p.hierarchy.EachNear(ctl, p.u, p.v, func(worker, band int, others []int) {
+		read.Add(int64(len(others)))
+		cost.EachRun(others, len(p.v), func(j0, j1 int) {
+			ctl.Poll()
+			p.searchBlock(&p.blocks[worker], potential, band, j0, j1)
+		})
+	})
+	if float64(read.Load())*cost.Leaf*cost.Leaf > mostNearShare*float64(len(p.u))*float64(len(p.v)) {
+		p.carryBounds()
+	}
 }
 
 func (p *pricer) searchEntries(ctl *work.Control, sparse *cost.Sparse, potential []float64) {
