@@ -32,10 +32,11 @@ func BenchmarkPasses(b *testing.B) {
 	}
 	points := cost.Squared(x, y)
 	cost.Copy(ctl, points, matrix)
+	panels := vec.Pack(y.Slice(0, width))
 	double := quickest(func() {
-		ctl.For(n/vec.TileRows, func(_, _ int) {
-			panels, tile := vec.Pack(y.Slice(0, width)), vec.Tile{Out: make([]float64, vec.TileRows*width), Stride: width, Hi: width}
-			for range n / width {
+		ctl.Spans(n, 256, func(_, lo, hi int) {
+			tile := vec.Tile{Out: make([]float64, vec.TileRows*width), Stride: width, Hi: width}
+			for range (hi - lo) / vec.TileRows * n / width {
 				panels.Products(tile, x.Data)
 			}
 		})
