@@ -2,11 +2,8 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
-#include <time.h>
 
 #include "_cgo_export.h"
-#include "signals.h"
-#include "startup.h"
 
 /* Just under two of Go's slices, so that every second one reports. */
 static const double progress_interval = 0.048;
@@ -25,6 +22,7 @@ static bool is_cancelled(const reshapeot_call *call) {
     return call && __atomic_load_n(&call->cancelled, __ATOMIC_RELAXED);
 }
 
+EXPORTED
 void reshapeot_cancel(reshapeot_call *call) {
     if (call)
         __atomic_store_n(&call->cancelled, 1, __ATOMIC_RELAXED);
@@ -53,8 +51,8 @@ static bool read_call(bridge *b, reshapeot_call *call) {
         b->call = call;
     if (call->size != sizeof *call)
         return fail(b, RESHAPEOT_INVALID,
-                    "call.size is %zu but this library knows %zu; prepare it with reshapeot_call_init, "
-                    "and use a library as new as the header", call->size, sizeof *call);
+                    "call.size is %.0f but this library knows %d; prepare it with reshapeot_call_init, "
+                    "and use a library as new as the header", (double)call->size, (int)sizeof *call);
     if (call->threads < 0)
         return fail(b, RESHAPEOT_INVALID, "threads is %d; it must be positive, or 0 for the default", call->threads);
     if (call->index_base != 0 && call->index_base != 1)
@@ -71,12 +69,6 @@ bool bridge_open(bridge *b, reshapeot_call *call) {
     return (!call || read_call(b, call)) && enter_go(b);
 }
 
-static double seconds_now(void) {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
-}
-
 /* Runs the callbacks that are due, and tells whether the call is to go on. */
 static bool serve_callbacks(const bridge *b, double *last_report) {
     const reshapeot_call *call = b->call;
@@ -84,17 +76,17 @@ static bool serve_callbacks(const bridge *b, double *last_report) {
         return false;
     if (b->wants_gram && (!call->kernel || call->kernel(&b->gram, call->kernel_data)))
         return false;
-    if (call->progress && !is_cancelled(call) && seconds_now() - *last_report >= progress_interval) {
+    if (call->progress && !is_cancelled(call) && monotonic_seconds() - *last_report >= progress_interval) {
         reshapeot_progress progress = {b->stage, b->iteration, b->fraction};
         if (call->progress(&progress, call->progress_data))
             return false;
-        *last_report = seconds_now();
+        *last_report = monotonic_seconds();
     }
     return !is_cancelled(call);
 }
 
 reshapeot_status bridge_close(bridge *b) {
-    double last_report = b->job ? seconds_now() : 0;
+    double last_report = b->job ? monotonic_seconds() : 0;
     while (b->job) {
         goAwaitJob(b);
         if (!b->job)

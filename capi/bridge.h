@@ -2,15 +2,15 @@
 #ifndef RESHAPEOT_BRIDGE_H
 #define RESHAPEOT_BRIDGE_H
 
-#include <signal.h>
 #include <stdbool.h>
 
+#include "platform/platform.h"
 #include "reshapeot.h"
 
 typedef struct bridge {
     /* For C alone. */
     reshapeot_call *call;
-    sigset_t host_mask;
+    host_signals host_mask;
     bool in_go;
 
     /* From C to Go. */

@@ -1,16 +1,13 @@
 package main
 
-// #include <stdlib.h>
-// #include "startup.h"
-// static const char *threads_variable(void) { return getenv("RESHAPEOT_NUM_THREADS"); }
-import "C"
-
 import (
 	"runtime"
 	"strconv"
 	"strings"
 	"sync"
 
+	"reshapeot/internal/capi/platform"
+	"reshapeot/internal/core/cost"
 	"reshapeot/internal/core/work"
 )
 
@@ -24,24 +21,28 @@ var cores struct {
 	mostProvided int
 }
 
+// cpuError fails every job, so that a misspelt setting is not passed over.
+var cpuError error
+
 func init() {
-	C.runtime_restore_file_limit()
+	cpuError = cost.UseInstructions(platform.Getenv("RESHAPEOT_CPU"))
 	cores.allowed = runtime.GOMAXPROCS(0)
 	provideCores(1)
 }
 
-// threadLimit resolves a call's setting. The variable is read through C, since Go
-// sees only the environment that the process started with.
+// threadLimit resolves a call's setting.
 func threadLimit(threads int) (int, error) {
 	if threads == 0 {
-		if text := strings.TrimSpace(C.GoString(C.threads_variable())); text != "" {
-			var err error
-			if threads, err = strconv.Atoi(text); err != nil || threads < 0 {
-				return 0, work.Invalidf("RESHAPEOT_NUM_THREADS is %.40q; it must be a whole number, or 0 for all cores", text)
-			}
+		var err error
+		if text := platform.Getenv("RESHAPEOT_NUM_THREADS"); text == "" {
+			// joblib and Dask set this in their workers. It may be a list, and is not ours to refuse.
+			outermost, _, _ := strings.Cut(platform.Getenv("OMP_NUM_THREADS"), ",")
+			threads, _ = strconv.Atoi(outermost)
+		} else if threads, err = strconv.Atoi(text); err != nil || threads < 0 {
+			return 0, work.Invalidf("RESHAPEOT_NUM_THREADS is %.40q; it must be a whole number, or 0 for all cores", text)
 		}
 	}
-	if threads == 0 {
+	if threads <= 0 {
 		return cores.allowed, nil
 	}
 	return min(threads, cores.allowed), nil
@@ -54,7 +55,7 @@ func claimCores(threads int) {
 	defer cores.Unlock()
 	cores.claimed += threads
 	needed := min(cores.claimed, cores.allowed)
-	for needed > cores.mostProvided && !C.runtime_has_room_for_threads(C.int(needed-cores.mostProvided)) {
+	for needed > cores.mostProvided && !platform.HasRoomForThreads(needed-cores.mostProvided) {
 		needed = (needed + cores.mostProvided) / 2
 	}
 	if needed > cores.provided {

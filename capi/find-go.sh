@@ -11,7 +11,7 @@ use_if_new_enough() {
     # Outside any module, so that an old Go does not stumble over go.mod.
     version=$(cd / && GOTOOLCHAIN=local "$path" env GOVERSION 2>/dev/null) || return 0
     version=$(echo "$version" | sed -n 's/^go\([0-9.]*\).*/\1/p')
-    if [ "$(printf '%s\n' "$needed" "$version" | sort -V | head -n 1)" = "$needed" ]; then
+    if [ "$(printf '%s\n' "$needed" "$version" | sort -t . -k 1,1n -k 2,2n -k 3,3n | head -n 1)" = "$needed" ]; then
         echo "$path"
         exit 0
     fi

@@ -58,7 +58,7 @@ func newJob(b *C.bridge) *job {
 	if b.cancel {
 		err = errCancelled
 	}
-	if err = cmp.Or(err, work.CheckHeap()); err != nil {
+	if err = cmp.Or(err, cpuError, work.CheckHeap()); err != nil {
 		report(b, err)
 		return nil
 	}

@@ -77,6 +77,13 @@ func goBarycentricMap(b *C.bridge, p *C.reshapeot_plan, side C.int32_t, values, 
 	})
 }
 
+//export goTransferLabels
+func goTransferLabels(b *C.bridge, p *C.reshapeot_plan, side C.int32_t, labels *C.reshapeot_indices, out *C.reshapeot_buffer) {
+	startJob(b, func(j *job) error {
+		return explain.TransferLabels(j.ctl, j.plan("plan", p), isTarget(side), j.indices("labels", labels), j.output(out))
+	})
+}
+
 //export goExtendMap
 func goExtendMap(b *C.bridge, known, mapped, points *C.reshapeot_matrix, out *C.reshapeot_buffer) {
 	startJob(b, func(j *job) error {

@@ -133,3 +133,12 @@ func goSolveMany(b *C.bridge, problems **C.reshapeot_problem, count C.int64_t, r
 		return nil
 	})
 }
+
+//export goCostMatrix
+func goCostMatrix(b *C.bridge, problem *C.reshapeot_problem, sourceLabels, targetLabels *C.reshapeot_indices, out *C.reshapeot_buffer) {
+	startJob(b, func(j *job) error {
+		p := j.costOf(problem)
+		return cost.WriteLabelled(j.ctl, orAbort(p.Source(j.ctl)),
+			j.indices("source_labels", sourceLabels), j.indices("target_labels", targetLabels), j.output(out))
+	})
+}

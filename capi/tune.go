@@ -6,6 +6,7 @@ import "C"
 import (
 	"math"
 
+	"reshapeot/internal/core/array"
 	"reshapeot/internal/core/metric"
 	"reshapeot/internal/core/solve"
 	"reshapeot/internal/core/tune"
@@ -14,20 +15,12 @@ import (
 
 // data takes points and weights from a problem, and refuses what else it sets.
 func (j *job) data(p solve.Problem, guidance *C.reshapeot_guidance) tune.Data {
-	usual := solve.Defaults()
-	for _, option := range []struct {
-		name string
-		set  bool
-	}{
-		{"cost", p.Cost.Given() || p.Entries.Given()}, {"metric", p.Metric != nil}, {"reg", p.Reg != 0 && !math.IsNaN(p.Reg)}, {"mass", !math.IsNaN(p.Mass)},
-		{"unbalanced", !math.IsNaN(p.UnbalancedA) || !math.IsNaN(p.UnbalancedB)},
-		{"laplace", !math.IsNaN(p.Laplace) || p.LaplaceAlpha != usual.LaplaceAlpha || p.LaplaceNeighbors != usual.LaplaceNeighbors || p.LaplaceMode != usual.LaplaceMode},
-		{"ground_cost", p.GroundCost != usual.GroundCost}, {"unmatched", !math.IsNaN(p.Unmatched)}, {"gradients", p.Gradients},
-		{"scale_cost", p.ScaleCost}, {"a warm start", p.StartU != nil || p.StartV != nil}, {"max_iter", p.MaxIter != 0}, {"tol", !math.IsNaN(p.Tol)},
-	} {
-		if option.set {
-			work.Abort(work.Invalidf("%s is not offered here; set x, y, a and b, then hand the chosen metric to reshapeot_solve", option.name))
-		}
+	rest := p
+	if rest.X, rest.Y, rest.A, rest.B = (array.Matrix{}), (array.Matrix{}), nil, nil; rest.Reg == 0 {
+		rest.Reg = math.NaN()
+	}
+	if name := rest.FirstSet(); name != "" {
+		work.Abort(work.Invalidf("%s is not offered here; set x, y, a and b, then hand the chosen metric to reshapeot_solve", name))
 	}
 	d := tune.Data{X: p.X, Y: p.Y, A: p.A, B: p.B}
 	if guidance != nil {

@@ -115,7 +115,7 @@ typedef int (*reshapeot_kernel_fn)(const reshapeot_gram *block, void *data);
 
 typedef struct reshapeot_call {
     size_t size;
-    /* Most cores to use. 0: RESHAPEOT_NUM_THREADS if set, else all allowed. */
+    /* Most cores to use. 0: RESHAPEOT_NUM_THREADS, else OMP_NUM_THREADS, else all allowed. */
     int32_t threads;
     /* Added to the indices that messages quote: 0, or 1 for hosts like R. */
     int32_t index_base;
@@ -290,6 +290,13 @@ reshapeot_status reshapeot_solve(const reshapeot_problem *problem, reshapeot_res
 reshapeot_status reshapeot_solve_many(const reshapeot_problem *const *problems, int64_t count,
                                       reshapeot_result **results, reshapeot_call *call);
 
+/* Writes the n x m costs of a problem, of which only cost, x, y, metric and ground_cost
+ * are read. Given a class for each source and each target, negative where it is unknown,
+ * a pair from different classes costs ten times the largest cost. */
+reshapeot_status reshapeot_cost_matrix(const reshapeot_problem *problem,
+                                       reshapeot_indices source_labels, reshapeot_indices target_labels,
+                                       reshapeot_buffer out, reshapeot_call *call);
+
 /* ---- Plans, and what is read off them ------------------------------------ */
 
 /* A plan from this library or from elsewhere. Fill in exactly one form, or else
@@ -329,12 +336,18 @@ enum { RESHAPEOT_SOURCE = 0, RESHAPEOT_TARGET = 1 };
 
 /* For each point of `side`, the mean of the rows of `values` that it is coupled
  * with. RESHAPEOT_SOURCE with the targets as values is the barycentric map;
- * RESHAPEOT_TARGET with the sources is its inverse, and with one-hot labels it
- * carries labels across. A point without mass gets its row of `unmoved`, or
- * zeros if that is not given. */
+ * RESHAPEOT_TARGET with the sources is its inverse. A point without mass gets its
+ * row of `unmoved`, or zeros if that is not given. */
 reshapeot_status reshapeot_barycentric_map(const reshapeot_plan *plan, int32_t side,
                                            reshapeot_matrix values, reshapeot_matrix unmoved,
                                            reshapeot_buffer out, reshapeot_call *call);
+
+/* For each point of `side`, the share of its mass that it exchanges with each class of the
+ * other side. `labels` numbers those from 0, and is negative where the class is unknown.
+ * `out` has a column for each class. */
+reshapeot_status reshapeot_transfer_labels(const reshapeot_plan *plan, int32_t side,
+                                           reshapeot_indices labels, reshapeot_buffer out,
+                                           reshapeot_call *call);
 
 /* Extends the map known[i] -> mapped[i]: each of `points` moves as its nearest
  * known point did. */

@@ -406,6 +406,21 @@ inline Matrix barycentric_map(const reshapeot_plan &plan, reshapeot_matrix x, re
     return out;
 }
 
+// For each point of `side`, of which there are `rows`, its share in each class of the other side.
+inline Matrix transfer_labels(const reshapeot_plan &plan, std::int32_t side, reshapeot_indices labels, std::int64_t rows,
+                              std::int64_t classes, const Call &call = {}) {
+    Matrix out(rows, classes);
+    call(reshapeot_transfer_labels, &plan, side, labels, out.buffer());
+    return out;
+}
+
+inline Matrix cost_matrix(const reshapeot_problem &problem, reshapeot_indices source_labels = {},
+                          reshapeot_indices target_labels = {}, const Call &call = {}) {
+    Matrix out(problem.cost.data ? problem.cost.rows : problem.x.rows, problem.cost.data ? problem.cost.cols : problem.y.rows);
+    call(reshapeot_cost_matrix, &problem, source_labels, target_labels, out.buffer());
+    return out;
+}
+
 inline Result explain(const reshapeot_plan &plan, reshapeot_matrix x, reshapeot_matrix y,
                       const reshapeot_explain_options &options = ExplainOptions(), const Call &call = {}) {
     return Result::from(call, reshapeot_explain, &plan, x, y, &options);

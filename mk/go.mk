@@ -11,10 +11,10 @@ with_go := go=$$(sh capi/find-go.sh) && PATH=$$(dirname "$$go"):$$PATH &&
 STATICCHECK := build/tools/$(STATICCHECK_VERSION)/staticcheck
 GO_PACKAGES := ./core/... ./capi/...
 
-.PHONY: test-go test-race fuzz lint-go lint-capi check-arm64 check-generated
+.PHONY: test-go test-race fuzz lint-go lint-capi check-generated
 
 test: test-go test-race fuzz
-lint: lint-go lint-capi check-arm64 check-generated
+lint: lint-go lint-capi check-generated
 
 test-go:
 	$(with_go) go test $(GO_PACKAGES)
@@ -34,18 +34,14 @@ $(STATICCHECK):
 lint-go: $(STATICCHECK)
 	$(with_go) unformatted=$$("$$(go env GOROOT)/bin/gofmt" -l core capi) && \
 		{ [ -z "$$unformatted" ] || { echo "Run gofmt on:" $$unformatted >&2; exit 1; }; }
-	$(with_go) go vet $(GO_PACKAGES) && go vet -C core/internal/vec/gen .
+	$(with_go) go vet $(GO_PACKAGES) && go vet -C core/internal/vec/gen ./...
 	$(with_go) $(STATICCHECK) $(GO_PACKAGES)
 
 # The library's C includes the header that cgo makes of the exported functions.
 lint-capi:
 	mkdir -p build/cgo
 	$(with_go) cd capi && go tool cgo -objdir ../build/cgo -- -I../include -D_GNU_SOURCE $$(go list -f '{{join .CgoFiles " "}}')
-	$(CC) -std=gnu11 $(STRICT) -D_GNU_SOURCE -Iinclude -Icapi -Ibuild/cgo -fsyntax-only capi/*.c
-
-# Other processors use the plain-Go twins of the vector routines.
-check-arm64:
-	$(with_go) GOARCH=arm64 go build ./core/... && GOARCH=arm64 go vet ./core/...
+	$(CC) -std=gnu11 $(STRICT) -D_GNU_SOURCE -Iinclude -Icapi -Ibuild/cgo -fsyntax-only capi/*.c capi/platform/unix.c capi/platform/linux.c
 
 # In a copy, so that a check never changes the checkout.
 check-generated:

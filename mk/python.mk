@@ -5,7 +5,7 @@ VENV := .venv
 PYTHON := $(VENV)/bin/python
 PYTHON_LIB := python/reshapeot/$(LIB)
 # The tests start many interpreters, which without bytecode would each compile SciPy anew.
-PYTEST := env -u PYTHONDONTWRITEBYTECODE OMP_NUM_THREADS=1 $(PYTHON) -m pytest -q tests/python
+PYTEST := env -u PYTHONDONTWRITEBYTECODE OMP_NUM_THREADS=1 RESHAPEOT_NUM_THREADS=0 $(PYTHON) -m pytest -q tests/python
 # Other .mk files may add their own source.
 MYPY_SOURCES += python examples/demo.py
 

@@ -4,7 +4,7 @@ R_LIBRARY := $(CURDIR)/build/r-library
 R_INSTALLED := build/r-library/reshapeot/DESCRIPTION
 R_TARBALL := dist/reshapeot_$(VERSION).tar.gz
 R_SOURCES := $(addprefix r/,DESCRIPTION NAMESPACE configure src/Makevars src/install.libs.R) \
-	$(wildcard r/R/*.R r/man/*.Rd r/src/*.c) $(filter-out %/reshapeot.h,$(wildcard r/src/*.h))
+	$(wildcard r/*.win r/R/*.R r/man/*.Rd r/src/*.c) $(filter-out %/reshapeot.h,$(wildcard r/src/*.h))
 R_TOOLS := testthat processx withr lintr knitr markdown Matrix SingleCellExperiment
 # Runs Rscript with the package as built from this checkout.
 RSCRIPT := R_LIBS='$(R_LIBRARY)'$${R_LIBS:+:$$R_LIBS} Rscript

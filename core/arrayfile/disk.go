@@ -10,8 +10,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"golang.org/x/sys/unix"
-
+	"reshapeot/internal/core/platform"
 	"reshapeot/internal/core/work"
 )
 
@@ -19,8 +18,7 @@ var errNotRegular = errors.New("it is not a regular file")
 
 // Read opens a regular file for parse, and names the file in any error.
 func Read(path string, parse func(file io.ReaderAt, size int64) error) error {
-	// Without O_NONBLOCK, opening a named pipe waits for a writer.
-	file, err := os.OpenFile(path, os.O_RDONLY|unix.O_NONBLOCK, 0)
+	file, err := platform.OpenToRead(path)
 	if err != nil {
 		return aboutFile("read", path, err)
 	}
@@ -50,7 +48,7 @@ func replace(path string, fill func(io.Writer) error) error {
 	case !old.Mode().IsRegular():
 		return errNotRegular
 	default:
-		if err := unix.Access(path, unix.W_OK); err != nil {
+		if err := platform.CheckWritable(path); err != nil {
 			return err
 		}
 	}
@@ -101,11 +99,10 @@ func aboutFile(verb, path string, err error) error {
 	}
 	kind := work.IO
 	var known *work.Error
-	var errno unix.Errno
 	if errors.As(err, &known) {
 		kind = known.Kind
-	} else if errors.As(err, &errno) {
-		err = errno // without the path, which may be the draft's
+	} else if cause := platform.Cause(err); cause != nil {
+		err = cause // without the path, which may be the draft's
 	}
 	// The cause must fit in a C message, however long the path.
 	const longestPath = 200
@@ -118,12 +115,11 @@ func aboutFile(verb, path string, err error) error {
 // readError sorts a failed read into a fault of the system or of the content.
 func readError(err error) error {
 	var known *work.Error
-	var errno unix.Errno
 	switch {
 	case errors.As(err, &known):
 		return known
-	case errors.As(err, &errno):
-		return work.Errorf(work.IO, "%v", errno)
+	case platform.Cause(err) != nil:
+		return work.Errorf(work.IO, "%v", platform.Cause(err))
 	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
 		return work.Errorf(work.Format, "the file is empty or truncated")
 	case errors.Is(err, zip.ErrChecksum):

@@ -6,6 +6,9 @@ package solve
 import (
 	"cmp"
 	"math"
+	"reflect"
+	"regexp"
+	"strings"
 
 	"reshapeot/internal/core/array"
 	"reshapeot/internal/core/cost"
@@ -53,6 +56,19 @@ func Defaults() Problem {
 		Reg: unset, Mass: unset, Unmatched: unset, UnbalancedA: unset, UnbalancedB: unset, Tol: unset,
 		Laplace: unset, LaplaceAlpha: 0.5, LaplaceNeighbors: 3,
 	}
+}
+
+// FirstSet is the name, in snake case, of the first field that is not at its default; or empty.
+func (p Problem) FirstSet() string {
+	given, usual := reflect.ValueOf(p), reflect.ValueOf(Defaults())
+	for k := range given.NumField() {
+		value, standard := given.Field(k), usual.Field(k)
+		unset := value.CanFloat() && math.IsNaN(value.Float())
+		if !unset && !reflect.DeepEqual(value.Interface(), standard.Interface()) {
+			return strings.ToLower(regexp.MustCompile(`\B[A-Z]`).ReplaceAllString(given.Type().Field(k).Name, "_$0"))
+		}
+	}
+	return ""
 }
 
 // Status says why a solver stopped.

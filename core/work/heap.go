@@ -1,17 +1,18 @@
 package work
 
 import (
-	"os"
 	"runtime/debug"
 	"runtime/metrics"
 	"sync"
 	"time"
+
+	"reshapeot/internal/core/platform"
 )
 
 // A heap this small is not what exhausts a process.
 const harmlessHeapBytes = 32 << 20
 
-// lastHeapCheck is the latest that passed. It spares most calls the reading of /proc.
+// lastHeapCheck is the latest that passed. It spares most calls asking the system.
 var lastHeapCheck struct {
 	sync.Mutex
 	time    time.Time
@@ -63,9 +64,9 @@ func paceCollector() {
 // heapRoom is by how much the heap can grow in small pieces. Pages that it gave back
 // still count against the resource limits, but it can use them again.
 func heapRoom() (held, room float64) {
-	root := os.DirFS("/")
+	memory, addresses := platform.Available()
 	held, givenBack := heapBytes()
-	return held, min(availableBytes()+givenBack, machineBytes(root), cgroupBytes(root))
+	return held, min(memory, addresses+givenBack)
 }
 
 func heapBytes() (held, givenBack float64) {

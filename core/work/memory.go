@@ -5,11 +5,11 @@ import (
 	"runtime/debug"
 	"unsafe"
 
-	"golang.org/x/sys/unix"
+	"reshapeot/internal/core/platform"
 )
 
 const (
-	// Smaller requests are not worth reading /proc for.
+	// Smaller requests are not worth asking the system about.
 	checkedBytes = 8 << 20
 	// Left free for the host and for the Go heap, which grows 64 MiB at a time.
 	reserveBytes = 96 << 20
@@ -37,7 +37,7 @@ func NeedMemory(bytes float64, what, wayRound string) {
 	}
 }
 
-// Scratch returns rows × cols zeros, or aborts. Large blocks come from mmap, where
+// Scratch returns rows × cols zeros, or aborts. Large blocks come from the system, where
 // failure is an error and release gives the memory back at once.
 func Scratch(rows, cols int, what, wayRound string) (data []float64, release func()) {
 	bytes := 8 * float64(rows) * float64(cols)
@@ -45,12 +45,16 @@ func Scratch(rows, cols int, what, wayRound string) (data []float64, release fun
 		return make([]float64, rows*cols), func() {}
 	}
 	NeedMemory(bytes, what, wayRound)
-	mapped, err := unix.Mmap(-1, 0, 8*rows*cols, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_PRIVATE|unix.MAP_ANON)
+	mapped, release, err := platform.MapZeros(8 * rows * cols)
 	if err != nil {
 		Abort(Errorf(NoMemory, "%s needs %s, which the system refused (%v); %s", what, formatBytes(bytes), err, wayRound))
 	}
-	_ = unix.Madvise(mapped, unix.MADV_HUGEPAGE) // only a hint
-	return unsafe.Slice((*float64)(unsafe.Pointer(&mapped[0])), rows*cols), func() { _ = unix.Munmap(mapped) }
+	return unsafe.Slice((*float64)(unsafe.Pointer(&mapped[0])), rows*cols), release
+}
+
+func availableBytes() float64 {
+	memory, addresses := platform.Available()
+	return min(memory, addresses)
 }
 
 func formatBytes(bytes float64) string {

@@ -1,11 +1,9 @@
 package work
 
 import (
-	"math"
 	"strings"
 	"sync/atomic"
 	"testing"
-	"testing/fstest"
 )
 
 func kindOf(err error) Kind {
@@ -54,32 +52,5 @@ func TestAnImpossibleSizeIsRefused(t *testing.T) {
 	})
 	if kindOf(err) != NoMemory || !strings.Contains(err.Error(), "TiB") || !strings.Contains(err.Error(), "ask for less") {
 		t.Fatal(err)
-	}
-}
-
-func TestCgroupLimits(t *testing.T) {
-	for want, files := range map[float64]map[string]string{
-		math.Inf(1): {"proc/self/cgroup": "0::/a\n", "sys/fs/cgroup/a/memory.max": "max\n"},
-		450: {
-			"proc/self/cgroup":               "0::/a/b\n",
-			"sys/fs/cgroup/a/b/memory.max":   "5000\n",
-			"sys/fs/cgroup/a/memory.max":     "1000\n",
-			"sys/fs/cgroup/a/memory.current": "700\n",
-			"sys/fs/cgroup/a/memory.stat":    "anon 550\ninactive_file 100\nactive_file 50\n",
-		},
-		// In a container, the group's own folder is the root of the mount.
-		300: {
-			"proc/self/cgroup":                           "5:cpu:/x\n4:memory:/outside\n",
-			"sys/fs/cgroup/memory/memory.limit_in_bytes": "900\n",
-			"sys/fs/cgroup/memory/memory.usage_in_bytes": "600\n",
-		},
-	} {
-		root := fstest.MapFS{}
-		for name, text := range files {
-			root[name] = &fstest.MapFile{Data: []byte(text)}
-		}
-		if got := cgroupBytes(root); got != want {
-			t.Errorf("got %v, want %v", got, want)
-		}
 	}
 }

@@ -64,7 +64,9 @@ class Table:
         """
         parts = self.text(column).str.extract(DATE_AND_TIME)
         self.refuse(parts[0].isna(), column, "a date such as 2016-01-31 17:00:00")
-        time_of_day = _time_of_day(self.text(clock) if clock else parts[3].fillna(""))
+        # R writes midnight as a bare date.
+        bare = parts[3].fillna("").replace("", "00:00")
+        time_of_day = _time_of_day(self.text(clock) if clock else bare)
         self.refuse(time_of_day.isna(), clock or column, "a time of day such as 17:00:00")
         return self._days(column, parts, day_first) + time_of_day
 
@@ -164,10 +166,15 @@ def _find_header(
 
 
 def _time_of_day(text: pd.Series) -> pd.Series:
-    """Reads 17:00, 17.00.00, 17:00:00.250Z and 5:00 PM; anything else becomes NaT."""
-    pattern = r"(?i)^(\d{1,2})[:.]([0-5]\d)(?:[:.]([0-5]\d(?:\.\d+)?))?\s*(?:([ap])m)?(?:Z|UTC)?$"
-    parts = text.str.extract(pattern)
+    """Reads 17:00, 17.00.00, 17:00:00.250Z, 5:00 PM and 18:00+01:00; anything else becomes NaT.
+
+    A time with an offset becomes UTC.
+    """
+    clock = r"(\d{1,2})[:.]([0-5]\d)(?:[:.]([0-5]\d(?:\.\d+)?))?\s*(?:([ap])m)?"
+    parts = text.str.extract(rf"(?i)^{clock}\s*(?:Z|UTC|([-+])([01]\d):?([0-5]\d)?)?$")
     hours, minutes, seconds = (parts[at].astype(float) for at in range(3))
     half = parts[3].fillna("").str.lower()
     hours = hours.where(half == "", hours % 12 + 12 * (half == "p")).where(hours < 24)
+    offset = 60 * parts[5].astype(float).fillna(0) + parts[6].astype(float).fillna(0)
+    minutes -= offset.where(parts[4] == "+", -offset)
     return pd.to_timedelta(3600 * hours + 60 * minutes + seconds.fillna(0), unit="s")

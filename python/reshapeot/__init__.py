@@ -8,10 +8,18 @@
 import importlib as _importlib
 import typing as _typing
 
+from . import _threads
+from ._adapted import AdaptedEstimator
 from ._baselines import attribution_cosine, constant_shift, mean_shift
 from ._batch import solve_many
 from ._course import Course
-from ._errors import ConvergenceWarning, GuidanceWarning, InfeasibleError, PopulationWarning
+from ._errors import (
+    ConvergenceWarning,
+    GuidanceWarning,
+    InfeasibleError,
+    PopulationWarning,
+    RowOrderWarning,
+)
 from ._estimator import ReshapeTransport
 from ._explain import Explanation, attributions, explain
 from ._fit import fit_metric
@@ -26,8 +34,10 @@ from ._tracks import fit_metric_from_tracks, pairs_from_tracks
 from ._tune import attribution_intervals, transport, tune
 
 __version__ = "0.1.0"
+_threads.register(__version__)
 
 __all__ = [
+    "AdaptedEstimator",
     "ConvergenceWarning",
     "Course",
     "Explanation",
@@ -41,6 +51,7 @@ __all__ = [
     "Report",
     "ReshapeTransport",
     "Result",
+    "RowOrderWarning",
     "Tuning",
     "attribution_cosine",
     "attribution_intervals",

@@ -276,6 +276,8 @@ CALLS: dict[str, tuple[Any, ...]] = {
     "solve_many": (POINTER(POINTER(Problem)), c_int64, _NEW_HANDLE),
     "plan_dense": (POINTER(Plan), Matrix),
     "barycentric_map": (POINTER(Plan), c_int32, Matrix, Matrix, Matrix),
+    "cost_matrix": (POINTER(Problem), Vector, Vector, Matrix),
+    "transfer_labels": (POINTER(Plan), c_int32, Vector, Matrix),
     "extend_map": (Matrix, Matrix, Matrix, Matrix),
     "explain": (POINTER(Plan), Matrix, Matrix, POINTER(ExplainOptions), _NEW_HANDLE),
     "transport_error": (Matrix, Matrix, POINTER(c_double)),

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from . import _frames
 from ._call import Call, Floats, Integers
 
 _REAL_KINDS = "biuf"
@@ -33,7 +34,8 @@ def floats(name: str, value: Any) -> Floats:
         return value
     if type(value) is not np.ndarray:
         value = _array(name, value)
-    if value.dtype.kind not in _REAL_KINDS:
+    # bfloat16 and its kin have the kind of raw bytes, but convert safely.
+    if value.dtype.kind not in _REAL_KINDS and not np.can_cast(value.dtype, np.float64):
         value = _only_reals(name, value)
     flags = value.flags
     if value.dtype == np.float64 and flags.aligned and (flags.c_contiguous or flags.f_contiguous):
@@ -94,6 +96,10 @@ def labels_of(name: str, labels: Any) -> tuple[NDArray[Any], NDArray[np.bool_]]:
     # As objects, so that NumPy turns neither a NaN among strings into "nan", nor large
     # integers beside a missing value into floats.
     loose = isinstance(labels, list | tuple) or (is_pandas(labels, "Series") and labels.hasnans)
+    if getattr(labels, "null_count", 0) and hasattr(labels, "to_pylist"):
+        labels, loose = labels.to_pylist(), True
+    elif hasattr(labels, "has_nulls") and labels.has_nulls():
+        labels, loose = labels.to_list(), True
     values = np.asarray(labels, dtype=object if loose else None)
     if values.ndim != 1:
         raise ValueError(f"{name} must have one dimension, but its shape is {values.shape}")
@@ -115,6 +121,13 @@ def _array(name: str, value: Any) -> NDArray[Any]:
         return _frame(name, value)
     if is_pandas(value, "Series"):
         return _column(name, value)
+    if (columnar := _frames.columnar(name, value)) is not None:
+        Call().run("check_memory", *columnar.shape)
+        return _frames.numbers(name, columnar)
+    if _frames.is_xarray(value, "Dataset"):
+        return _frame(name, value.to_dataframe()[list(value.data_vars)])
+    if str(getattr(value, "dtype", "")) == "torch.bfloat16":  # NumPy has no such type
+        value = value.float()
     if is_anndata(value):
         raise ValueError(f"{name} is an AnnData; pass {name}.obsm['X_pca'], or call time_course")
     if hasattr(value, "tocoo"):

@@ -16,7 +16,7 @@ def attribution_cosine(r1: ArrayLike, r2: ArrayLike) -> float:
 
     >>> attribution_cosine(res.attributions(), truth)
     """
-    labels = getattr(r1, "index", None) if _arrays.is_pandas(r1, "Series") else None
+    labels = _tables.row_labels(r1)
     first = _arrays.vector("r1", r1)
     second = _arrays.vector("r2", _tables.by_label("r2", r2, labels, "those of r1"))
     call = Call()
@@ -47,4 +47,4 @@ def _baseline(
         call.vector(_tables.weights("a", a, x.index, "the index of X")),
         call.vector(_tables.weights("b", b, y.index, "the index of Y")),
     )[name]
-    return values if x.index is None and y.index is None else _tables.series(values, x.names)
+    return x.or_like(y).by_feature(values, x.names)

@@ -9,9 +9,10 @@ from typing import Any
 
 from . import _abi, _errors, _executor, _options
 from ._call import Call
-from ._problem import ARGUMENTS, Problem
+from ._problem import Problem
 from ._progress import Progress, ProgressOption
 from ._result import Result, warn_if_early
+from ._solve import ARGUMENTS
 
 Outcome = Result | Exception
 

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _abi, _errors, _options, _packed, _progress
+from . import _abi, _errors, _options, _packed, _progress, _threads
 from ._library import library
 
 Floats = NDArray[np.float64]
@@ -59,7 +59,7 @@ class Call:
         self._failure = _Failure()
         self._listener = _progress.listener(progress)
         self._call = self.new(_abi.Call)
-        if threads is not None:
+        if (threads := _threads.limit if threads is None else threads) is not None:
             self._call.threads = _options.count("threads", threads, most=2**31 - 1)
         if (listener := self._listener) is not None:
             self._call.progress = self._callback(lambda at: listener(_read_progress(at)))

@@ -84,11 +84,9 @@ class Rows(NamedTuple):
     def answer(self, values: Floats, columns: Any, snapshot: int | None) -> Labelled:
         """Label a value for each row of the table; keep only the snapshot's if there is one."""
         rows = slice(None) if snapshot is None else self.at(snapshot)
-        if self.index is None:
-            return values[rows]
-        if values.ndim == 1:
-            return _tables.series(values[rows], self.index[rows])
-        return _tables.frame(values[rows], self.index[rows], columns)
+        index = None if self.index is None else self.index[rows]
+        table = Table(values[rows], columns, index, self.layout.kind)
+        return table.by_row(table.values) if values.ndim == 1 else table.like(table.values)
 
     def linked(self, points: Floats, links: Fields) -> Labelled:
         keys = self.layout.axis.keys

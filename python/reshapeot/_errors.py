@@ -2,6 +2,9 @@
 
 import errno
 import os
+import sys
+import warnings
+from types import FrameType
 
 from . import _abi
 
@@ -28,6 +31,25 @@ class PopulationWarning(GuidanceWarning):
     """The data contradict a closed population; ``population="auto"`` lets them decide."""
 
     __module__ = "reshapeot"
+
+
+class RowOrderWarning(UserWarning):
+    """Rows that pair up were read by position, although their labels come in another order."""
+
+    __module__ = "reshapeot"
+
+
+def first_frame_outside(frame: FrameType | None) -> tuple[FrameType | None, int]:
+    """Give the nearest caller that is not this package, and how many frames away it is."""
+    depth = 0
+    while frame is not None and frame.f_globals.get("__package__") == __package__:
+        frame, depth = frame.f_back, depth + 1
+    return frame, depth
+
+
+def warn(message: str, category: type[Warning]) -> None:
+    """Warn in the name of the line that called this package."""
+    warnings.warn(message, category, stacklevel=1 + first_frame_outside(sys._getframe())[1])
 
 
 _EXCEPTIONS: dict[int, type[Exception]] = {

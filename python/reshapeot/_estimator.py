@@ -8,41 +8,50 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _arrays, _maps, _tables
-from ._call import Call, Floats
+from . import _guidance, _labels, _maps, _options, _sklearn, _tables
+from ._call import Floats, Integers
 from ._fit import DEFAULT_ALPHA, fit_metric
+from ._guidance import Ids
 from ._kernel import Kernel
 from ._metric import Metric
-from ._plan import PlanLike
-from ._problem import ARGUMENTS, Problem
+from ._plan import Cost, PlanLike
+from ._problem import Problem
 from ._result import Result, warn_if_early
-from ._solve import LaplaceMode, Penalty
+from ._solve import ARGUMENTS, GroundCost, LaplaceMode, Penalty
 from ._tables import Labelled, Table
+from ._tune import PopulationOption, transport
 
-_METRIC_PARAMETERS = ("kernel", "gamma", "alpha", "eta", "degree", "coef0", "max_rank", "threads")
-_UNLABELLED = -1
-_MISMATCH_FACTOR = 10  # times the largest cost, as in ot.da.EMDTransport
+_METRIC_PARAMETERS = ("kernel", "gamma", "alpha", "eta", "degree", "coef0", "max_rank")
 
 
 @dataclasses.dataclass(repr=False, eq=False)
-class ReshapeTransport:
+class ReshapeTransport(_sklearn.Parameters):
     """Move a source domain onto a target domain, guided by tracked pairs.
 
-    The parameters are those of `fit_metric` and `solve_sample`. It is used as
-    ``ot.da.EMDTransport`` is, and works with ``sklearn.base.clone`` and pickle.
+    It is used as ``ot.da.EMDTransport`` is, and works with ``sklearn.base.clone`` and pickle.
+    For a Pipeline, put it in an `AdaptedEstimator`.
+
+    Parameters
+    ----------
+    kernel, gamma, alpha, eta, degree, coef0, max_rank
+        Those of `fit_metric`, for the metric that `fit` learns.
+    metric
+        In their place, a fitted `Metric` or the name of a cost.
+    population, seed
+        In the place of all other parameters, let `transport` choose the cost and the plan.
+    reg, unbalanced, mass, unmatched, scale_cost, max_iter, tol, threads
+        Those of `solve_sample`, as are `laplace` and its details.
 
     Attributes
     ----------
-    coupling_
-        The dense plan, made on first use.
     metric_, result_
-        The fitted Metric and the solver's Result.
+        The Metric, or None for a cost by name, and the solver's Result.
 
     Examples
     --------
-    >>> adapt = ReshapeTransport(kernel="rbf", gamma=2, alpha=1e4)
-    >>> adapt.fit(Xs=Xs, Xt=Xt, tracked_source=source, tracked_target=target)
-    >>> classifier.fit(adapt.transform(Xs=Xs), ys)
+    >>> adapt = rot.ReshapeTransport().fit(Xs=[[0], [1]], Xt=[[11], [10]])
+    >>> adapt.transform(Xs=[[0], [0.9]]).ravel()
+    array([10. , 10.9])
     """
 
     kernel: str | Kernel = "linear"
@@ -53,9 +62,13 @@ class ReshapeTransport:
     degree: int | None = None
     coef0: float | None = None
     max_rank: int | None = None
+    metric: Metric | GroundCost | None = None
+    population: PopulationOption | None = None
+    seed: int = 0
     reg: float | None = None
     unbalanced: Penalty | None = None
     mass: float | None = None
+    unmatched: float | None = None
     scale_cost: bool = False
     laplace: float | None = None
     laplace_alpha: float | None = None
@@ -67,7 +80,7 @@ class ReshapeTransport:
 
     def fit(
         self,
-        Xs: ArrayLike,
+        Xs: ArrayLike | Table,
         ys: ArrayLike | None = None,
         Xt: ArrayLike | None = None,
         yt: ArrayLike | None = None,
@@ -76,45 +89,66 @@ class ReshapeTransport:
         tracked_target: ArrayLike | None = None,
         coupling: PlanLike | None = None,
         weights: ArrayLike | None = None,
+        ids: Ids | None = None,
+        a: ArrayLike | None = None,
+        b: ArrayLike | None = None,
     ) -> ReshapeTransport:
-        """Learn the metric from the tracked pairs, if any, and couple `Xs` with `Xt`.
+        """Learn the metric from the guidance, if any, and couple `Xs` with `Xt`.
 
-        Given both `ys` and `yt` (-1 where unknown), pairs with different labels cost ten times
-        the largest cost. That needs the cost matrix in memory.
+        Given both `ys` and `yt`, pairs with different labels cost ten times the largest cost.
+        That needs the cost matrix in memory. None, NaN, NA, empty text and -1 stand for an
+        unknown label; but -1 is a class if the only other is 1.
+
+        `a` and `b` weigh the samples of `Xs` and `Xt`. The guidance is as in `transport`.
         """
         if Xt is None:
             raise ValueError("Xt is missing: fit needs both domains, as in fit(Xs=Xs, Xt=Xt)")
-        if tracked_source is None and tracked_target is None:
-            tracked_source = tracked_target = np.empty(
-                (0, _tables.points("Xs", Xs).values.shape[1])
-            )
-        if tracked_source is None or tracked_target is None:
+        if (tracked_source is None) != (tracked_target is None):
             raise ValueError("give both tracked_source and tracked_target, or neither")
-        parameters = self.get_params()
-        options = {name: parameters[name] for name in _METRIC_PARAMETERS}
-        metric = fit_metric(tracked_source, tracked_target, coupling, weights=weights, **options)
-        arguments = {name: parameters[name] for name in parameters.keys() & ARGUMENTS}
-        if ys is None or yt is None:
-            arguments["metric"] = metric
+        _sklearn.warn_in_a_pipeline()
+        data: dict[str, Any] = {"X": _tables.points("Xs", Xs), "Y": _tables.points("Xt", Xt)}
+        codes = None if ys is None or yt is None else _both_labels(ys, yt, data["X"], data["Y"])
+        guidance: dict[str, Any] = {
+            "tracked_source": tracked_source,
+            "tracked_target": tracked_target,
+            "coupling": coupling,
+            "weights": weights,
+            "ids": ids,
+        }
+        if self.population is None:
+            metric = self._metric(data, guidance)
+            result = warn_if_early(self._solve(data | {"a": a, "b": b}, metric, codes))
         else:
-            arguments["C"] = _penalise(metric.cost(Xs, Xt, threads=self.threads), ys, yt)
-        problem = Problem({"X": Xs, "Y": Xt, **arguments})
-        if "C" in arguments and not self.laplace:  # only the result needs the points
-            problem.cost = problem.cost._replace(x=None, y=None)
-        self.result_: Result = warn_if_early(problem.solve(self.threads, None))
-        self.metric_: Metric = metric
-        self.n_features_in_: int = metric.n_features
+            self._refuse_changes(self.get_params().keys() - {"population", "seed", "threads"})
+            if codes is not None:
+                raise ValueError("yt cannot be used with population; give clones as ids instead")
+            choices = {name: getattr(self, name) for name in ("population", "seed", "threads")}
+            result = transport(**data, a=a, b=b, **guidance, **choices)
+            metric = result.metric
+        self.result_: Result = result
+        self.metric_: Metric | None = metric if isinstance(metric, Metric) else None
+        self.n_features_in_: int = data["X"].values.shape[1]
+        self._costs = (metric, codes)
         return self
 
-    def fit_transform(self, Xs: ArrayLike, *arguments: Any, **options: Any) -> Labelled:
+    def fit_transform(self, Xs: ArrayLike | Table, *arguments: Any, **options: Any) -> Labelled:
         """Call `fit`, then `transform` on `Xs`."""
-        return self.fit(Xs, *arguments, **options).transform(Xs)
+        return self.fit(Xs, *arguments, **options)._move("Xs", Xs, "source", None)
 
     def transform(
-        self, Xs: ArrayLike, ys: object = None, Xt: object = None, yt: object = None
+        self,
+        Xs: ArrayLike,
+        ys: object = None,
+        Xt: object = None,
+        yt: object = None,
+        batch_size: int | None = None,
     ) -> Labelled:
-        """Move source points to the target domain; a new one moves as its nearest fitted one."""
-        return self._move("Xs", Xs, "source")
+        """Move source points to the target domain; a new one moves as its nearest fitted one.
+
+        `batch_size` new points are moved at a time. Memory is linear without it too.
+        """
+        _sklearn.warn_in_a_pipeline()
+        return self._move("Xs", Xs, "source", batch_size)
 
     def inverse_transform(
         self,
@@ -122,47 +156,87 @@ class ReshapeTransport:
         ys: object = None,
         Xt: ArrayLike | None = None,
         yt: object = None,
+        batch_size: int | None = None,
     ) -> Labelled:
         """Move the target points `Xt`, or else the first argument, to the source domain."""
-        return self._move("Xt", Xs if Xt is None else Xt, "target")
+        return self._move("Xt", Xs if Xt is None else Xt, "target", batch_size)
 
     def transform_labels(self, ys: ArrayLike) -> Labelled:
-        """Give each target's share of mass from each source class, in sorted order."""
+        """Give each target's share of mass from each known source class, in sorted order."""
         return self._carry("ys", ys, "target")
 
     def inverse_transform_labels(self, yt: ArrayLike) -> Labelled:
-        """Give each source's share of mass to each target class, in sorted order."""
+        """Give each source's share of mass to each known target class, in sorted order."""
         return self._carry("yt", yt, "source")
 
     @property
     def coupling_(self) -> Floats:
-        """The dense plan between the fitted domains."""
+        """The dense plan between the fitted domains, made on first use."""
         return self._fitted().plan
 
-    def get_params(self, deep: bool = True) -> dict[str, Any]:
-        """Give the constructor's arguments by name."""
-        return {field.name: getattr(self, field.name) for field in dataclasses.fields(self)}
+    @property
+    def cost_(self) -> Floats:
+        """The cost matrix that was solved, with its penalties and scaling. It is made anew."""
+        (X, Y), scale = self._sides("source"), self.result_.cost_scale
+        # An estimator that was pickled before costs were kept knows only its metric.
+        metric, codes = getattr(self, "_costs", (self.metric_, None))
+        points = Problem({"X": X, "Y": Y, "metric": metric}).cost
+        costs = _labels.cost_matrix(points, codes, self.threads)
+        costs /= scale
+        return costs
 
-    def set_params(self, **parameters: Any) -> ReshapeTransport:
-        """Change the constructor's arguments, for the next `fit`."""
-        if unknown := parameters.keys() - self.get_params().keys():
-            raise ValueError(f"ReshapeTransport has no parameter {', '.join(sorted(unknown))}")
-        vars(self).update(parameters)
-        return self
-
-    def __repr__(self) -> str:
-        shown = ((f.name, repr(getattr(self, f.name)), f.default) for f in dataclasses.fields(self))
-        changed = [f"{name}={text}" for name, text, default in shown if text != repr(default)]
-        return f"{type(self).__name__}({', '.join(changed)})"
+    @property
+    def log_(self) -> dict[str, Any]:
+        """The solver's account under POT's names: "cost", "u", "v", "niter" and "warning"."""
+        result = self._fitted()
+        u, v = result.potentials
+        warning = None if result.status == "converged" else result.status
+        return {
+            "cost": result.value_linear,
+            "u": u,
+            "v": v,
+            "niter": result.iterations,
+            "warning": warning,
+        }
 
     def __sklearn_tags__(self) -> Any:
         from sklearn.utils import Tags, TargetTags, TransformerTags
 
         return Tags(None, TargetTags(required=False), transformer_tags=TransformerTags())
 
+    def _refuse_changes(self, names: Any) -> None:
+        chooser = "metric" if self.population is None else "population"
+        for field in dataclasses.fields(self):
+            if field.name in names and repr(getattr(self, field.name)) != repr(field.default):
+                raise ValueError(f"{field.name} has no effect together with {chooser}")
+
+    def _metric(self, data: dict[str, Any], guidance: dict[str, Any]) -> Metric | str | None:
+        if self.metric is not None:
+            self._refuse_changes(_METRIC_PARAMETERS)
+            if any(value is not None for value in guidance.values()):
+                raise ValueError("give tracked pairs or a metric, not both")
+            return self.metric
+        if (ids := guidance.pop("ids")) is not None:
+            if any(value is not None for value in guidance.values()):
+                raise ValueError("ids together with tracked pairs needs population")
+            guidance = _guidance.pairs_of(ids, data["X"], data["Y"])
+        elif guidance["tracked_source"] is None:
+            guidance["tracked_source"] = guidance["tracked_target"] = data["X"].values[:0]
+        options = {name: getattr(self, name) for name in _METRIC_PARAMETERS}
+        return fit_metric(**guidance, **options, threads=self.threads)
+
+    def _solve(self, data: dict[str, Any], metric: Any, codes: list[Integers] | None) -> Result:
+        options = {name: value for name, value in self.get_params().items() if name in ARGUMENTS}
+        problem = Problem(data | options | {"metric": metric})
+        if codes is not None:
+            costs = _labels.cost_matrix(problem.cost, codes, self.threads)
+            graphs = (problem.cost.x, problem.cost.y) if self.laplace else (None, None)
+            problem.cost = Cost(costs, *graphs, None)
+        return problem.solve(self.threads, None)
+
     def _fitted(self) -> Result:
         if not hasattr(self, "result_"):
-            raise _not_fitted_error()("this ReshapeTransport is not fitted yet; call fit first")
+            raise _sklearn.not_fitted(self)
         return self.result_
 
     def _sides(self, side: str) -> tuple[Table, Table]:
@@ -171,61 +245,41 @@ class ReshapeTransport:
         both = (coupling.source, coupling.target)
         return both if side == "source" else both[::-1]
 
-    def _move(self, name: str, points: Any, side: str) -> Labelled:
+    def _move(self, name: str, points: Any, side: str, batch_size: int | None) -> Labelled:
         known, other = self._sides(side)
         given = _tables.points(name, points)
         new = given.ordered(name, known.names, "the fitted features")
         if new.values.shape[1] != known.values.shape[1]:
             shapes = f"{new.values.shape} but the fitted points have shape {known.values.shape}"
             raise ValueError(f"{name} has shape {shapes}")
+        step = _options.count("batch_size", batch_size) or max(len(new.values), 1)
         moved = _maps.average(
             self.result_._coupling, side, other.values, known.values, self.threads
         )
         if not np.array_equal(new.values, known.values):
-            moved = _maps.extend(known.values, moved, new.values, self.threads)
+            batches = np.split(new.values, range(step, len(new.values), step))
+            batches = [np.ascontiguousarray(batch) for batch in batches]
+            moved = np.vstack([_maps.extend(known.values, moved, b, self.threads) for b in batches])
         answer = new._replace(values=moved).ordered(name, given.names, "the fitted features")
         return answer.like(answer.values)
 
     def _carry(self, name: str, labels: Any, side: str) -> Labelled:
         receivers, owners = self._sides(side)
         labels = _tables.by_label(name, labels, owners.index, "the index of the fitted points")
-        classes, codes = _arrays.codes(name, labels)
-        _check_length(name, len(codes), len(owners.values))
-        Call().run("check_memory", len(codes), len(classes))
-        one_hot = np.zeros((len(codes), len(classes)))
-        one_hot[np.arange(len(codes)), codes] = 1
-        shares = _maps.average(self.result_._coupling, side, one_hot, None, self.threads)
-        return Table(shares, tuple(classes.tolist()), receivers.index).like(shares)
+        classes, (codes,) = _labels.read(**{name: labels})
+        _check_length(name, codes, owners)
+        shares = _labels.transfer(self.result_._coupling, side, codes, len(classes))
+        return receivers._replace(names=tuple(classes)).like(shares)
 
 
-def _penalise(cost: Floats, ys: ArrayLike, yt: ArrayLike) -> Floats:
-    (source_classes, rows), (target_classes, cols) = (
-        _arrays.codes("ys", ys),
-        _arrays.codes("yt", yt),
-    )
-    _check_length("ys", len(rows), cost.shape[0])
-    _check_length("yt", len(cols), cost.shape[1])
-    penalty = _MISMATCH_FACTOR * cost.max()
-    for code, label in enumerate(source_classes.tolist()):
-        if label != _UNLABELLED:
-            differs = np.array([t not in (label, _UNLABELLED) for t in target_classes.tolist()])
-            cost[np.ix_(rows == code, differs[cols])] = penalty
-    return cost
+def _both_labels(ys: Any, yt: Any, Xs: Table, Xt: Table) -> list[Integers]:
+    codes = _labels.read(ys=ys, yt=yt)[1]
+    for name, labels, side, points in (("ys", ys, 0, Xs), ("yt", yt, 1, Xt)):
+        _check_length(name, codes[side], points)
+        _tables.check_order(name, _tables.row_labels(labels), ("Xs", "Xt")[side], points.index)
+    return codes
 
 
-def _check_length(name: str, labels: int, points: int) -> None:
-    if labels != points:
-        raise ValueError(f"{name} has {labels} labels for {points} points")
-
-
-class _NotFittedError(ValueError, AttributeError):
-    """Stands in for scikit-learn's where that is not installed."""
-
-
-def _not_fitted_error() -> type[Exception]:
-    try:
-        from sklearn.exceptions import NotFittedError
-    except ImportError:
-        return _NotFittedError
-    error: type[Exception] = NotFittedError
-    return error
+def _check_length(name: str, codes: Integers, points: Table) -> None:
+    if len(codes) != len(points.values):
+        raise ValueError(f"{name} has {len(codes)} labels for {len(points.values)} points")

@@ -92,17 +92,16 @@ def explain(
     views = coupling.plan.view(call), call.matrix(x.values), call.matrix(y.values)
     fields = call.record("explain", *views, options)
 
-    if x.index is not None or y.index is not None:
-        labels = {
-            "features": x.names,
-            "sources": x.index,
-            "targets": y.index,
-            "groups": group_names,
-        }
-        for name in labels.keys() & fields.keys():
-            fields[name] = _tables.series(fields[name], labels[name])
-        if "directions" in fields:
-            fields["directions"] = _tables.frame(fields["directions"], None, x.names)
+    style = x.or_like(y)
+    for name, labels in (("features", x.names), ("groups", group_names)):
+        if name in fields:
+            fields[name] = style.by_feature(fields[name], labels)
+    for name, points in (("sources", x), ("targets", y)):
+        fields[name] = style.relabelled(points.index, len(points.values)).by_row(fields[name])
+    if "directions" in fields:
+        fields["directions"] = style.relabelled(None, len(fields["directions"])).like(
+            fields["directions"]
+        )
     fields["group_names"] = group_names
     found: dict[str, Any] = {f.name: fields.get(f.name) for f in dataclasses.fields(Explanation)}
     return Explanation(**found)

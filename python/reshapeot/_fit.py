@@ -84,7 +84,7 @@ def fit_metric(
         for name, value in numbers.items():
             setattr(options, name, _options.number(name, value))
         options.max_rank = _options.count("max_rank", max_rank)
-        links = None if coupling is None else _links(coupling, function, threads)
+        links = _links(paired(source, target, coupling), function, threads)
         handle = Handle(call.library)
         view = guidance(call, source, target, weights, links)
         call.run("fit_metric", view, options, handle.pointer)
@@ -93,6 +93,16 @@ def fit_metric(
 
 def tracked_points(tracked_source: ArrayLike, tracked_target: ArrayLike) -> tuple[Table, Table]:
     return _tables.clouds("tracked_source", tracked_source, "tracked_target", tracked_target)
+
+
+def paired(source: Table, target: Table, coupling: PlanLike | None) -> _plan.Plan | None:
+    """Give the links of the tracked points, or None if they pair up by position."""
+    if coupling is None:
+        _tables.check_order("tracked_target", target.index, "tracked_source", source.index)
+        return None
+    links = _plan.convert("coupling", coupling)
+    links.check_order(source, target, ("tracked_source", "tracked_target"))
+    return links.plan
 
 
 def guidance(
@@ -120,8 +130,9 @@ def guidance(
     return view
 
 
-def _links(coupling: PlanLike, kernel: Kernel | None, threads: int | None) -> _plan.Plan:
-    plan = _plan.convert("coupling", coupling).plan
+def _links(
+    plan: _plan.Plan | None, kernel: Kernel | None, threads: int | None
+) -> _plan.Plan | None:
     if kernel is not None and isinstance(plan, _plan.EntropicPlan) and plan.cost.has_custom_kernel:
         return _plan.DensePlan(_plan.dense(plan, threads))  # a call carries one kernel
     return plan

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _abi, _arrays, _fit, _plan, _tables
+from . import _abi, _arrays, _fit, _tables
 from ._call import Call, Integers
 from ._plan import PlanLike
 from ._problem import Problem
@@ -35,20 +35,41 @@ class Guidance(NamedTuple):
         source, target = _fit.tracked_points(*(x.values[:0] if t is None else t for t in tracked))
         source = source.ordered("tracked_source", x.names, "those of X")
         target = target.ordered("tracked_target", x.names, "those of X")
-        links = None if self.coupling is None else _plan.convert("coupling", self.coupling).plan
+        links = _fit.paired(source, target, self.coupling)
         view = _fit.guidance(call, source, target, self.weights, links, self.tracks)
         if self.ids is not None:
-            view.source_ids, view.target_ids = map(call.vector, _both_sides(self.ids, problem))
+            codes = _both_sides(self.ids, problem.source, problem.target)
+            view.source_ids, view.target_ids = map(call.vector, codes)
         return view, x.ordered("X", source.names, "those of tracked_source")
 
 
-def _both_sides(ids: Any, problem: Problem) -> list[Integers]:
+def pairs_of(ids: Any, x: Table, y: Table) -> dict[str, Any]:
+    """Give the arguments of `fit_metric` that link all points with one id. Each id counts alike."""
+    rows, cols = _both_sides(ids, x, y)
+    if (len(rows), len(cols)) != (len(x.values), len(y.values)):
+        raise ValueError(
+            f"ids has lengths {len(rows)} and {len(cols)}; it needs one for each point"
+        )
+    shared = np.intersect1d(rows[rows >= 0], cols)
+    if not len(shared):
+        raise ValueError("ids links nothing: no id is on both sides")
+    blocks = [np.meshgrid(np.flatnonzero(rows == k), np.flatnonzero(cols == k)) for k in shared]
+    sources, targets = (np.concatenate([b[side].ravel() for b in blocks]) for side in (0, 1))
+    sizes = np.array([block[0].size for block in blocks])
+    return {
+        "tracked_source": Table(x.values[sources], x.names),
+        "tracked_target": Table(y.values[targets], y.names),
+        "weights": np.repeat(1 / (len(sizes) * sizes), sizes),
+    }
+
+
+def _both_sides(ids: Any, x: Table, y: Table) -> list[Integers]:
     """Number the ids of both sides alike, with -1 for a missing one."""
     if not isinstance(ids, tuple | list) or len(ids) != 2:
         raise ValueError("ids must be a pair (source_ids, target_ids), with an id for each point")
     known: dict[Any, int] = {}
     codes, holds_text = [], set()
-    for k, (side, points) in enumerate((("X", problem.source), ("Y", problem.target))):
+    for k, (side, points) in enumerate((("X", x), ("Y", y))):
         name = f"ids[{k}]"
         labels = _tables.by_label(name, ids[k], points.index, f"the index of {side}")
         codes.append(id_codes(name, labels, known))

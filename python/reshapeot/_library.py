@@ -1,7 +1,7 @@
 """Loading the library: on first use, and afresh in each forked child.
 
 A fork copies the Go runtime without its threads, so the inherited library is never
-entered again. The child loads a private copy instead.
+entered again. Where the system allows, the child loads a private copy instead.
 """
 
 from __future__ import annotations
@@ -13,19 +13,16 @@ import operator
 import os
 import threading
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
-from . import _abi
-
-PATH = Path(__file__).with_name("libreshapeot.so")
+from . import _abi, _platform
 
 
 class Library(dict[str, Any]):
     """One loaded copy: its functions, by their names without the prefix."""
 
-    def __init__(self, path: str) -> None:
-        self._shared_object = ctypes.CDLL(path)
+    def __init__(self, shared_object: ctypes.CDLL) -> None:
+        self._shared_object = shared_object
         self.pid: int | None = os.getpid()
 
     def __missing__(self, name: str) -> Any:
@@ -53,9 +50,9 @@ class _Loader:
     def __init__(self) -> None:
         self._lock = threading.RLock()
         self._library: Library | None = None
-        self._image: mmap.mmap | None = None
+        self._image: bytes | mmap.mmap | None = None
         self._copies = 0
-        os.register_at_fork(after_in_child=self._forget)
+        _platform.after_fork(self._forget)
 
     def library(self) -> Library:
         library = self._library
@@ -74,36 +71,23 @@ class _Loader:
 
     def _load_file(self) -> Library:
         try:
-            # The mapping outlives an upgrade of the file, so children get this same version.
-            with PATH.open("rb") as file:
-                self._image = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
-            return Library(str(PATH))
+            self._image = _platform.image()
+            return Library(ctypes.CDLL(str(_platform.PATH)))
         except (OSError, ValueError) as error:
             self._image = None
-            raise ImportError(f"cannot load {PATH}; reinstall reshapeot ({error})") from error
+            raise ImportError(
+                f"cannot load {_platform.PATH}; reinstall reshapeot ({error})"
+            ) from error
 
-    def _load_copy(self, image: mmap.mmap) -> Library:
+    def _load_copy(self, image: bytes | mmap.mmap) -> Library:
         self._copies += 1
         try:
-            with open(_anonymous_file(), "wb") as copy:
-                copy.write(image)
-                copy.flush()
-                # dlopen answers a path it has seen with the old library, so spell it anew.
-                return Library(f"/proc/self/fd/{'./' * self._copies}{copy.fileno()}")
+            return Library(_platform.load_copy(image, self._copies))
         except OSError as error:
             raise RuntimeError(
                 f"reshapeot cannot load its library in this forked process ({error}); "
                 "use the 'spawn' or 'forkserver' start method"
             ) from error
-
-
-def _anonymous_file() -> int:
-    if hasattr(os, "memfd_create"):
-        return os.memfd_create("libreshapeot")
-    import tempfile  # Pythons built against an old glibc have no memfd_create
-
-    with tempfile.TemporaryFile() as file:
-        return os.dup(file.fileno())
 
 
 library = _Loader().library

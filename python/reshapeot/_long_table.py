@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from . import _abi, _arrays, _guidance, _tables, _times
+from . import _abi, _arrays, _errors, _frames, _guidance, _tables, _times
 from ._call import Call, Floats, Integers
 from ._errors import GuidanceWarning
 from ._tables import Names, Table
@@ -25,6 +24,7 @@ class Layout(NamedTuple):
     # The frame whose columns may be named: the table itself, or an AnnData's obs.
     columns: Any = None
     loadings: Table | None = None
+    kind: _frames.Kind | None = None
 
 
 class Observations(NamedTuple):
@@ -50,18 +50,22 @@ class Observations(NamedTuple):
 def read(
     points: Any, times: Any, ids: Any, growth: Any, use_rep: Any
 ) -> tuple[Observations, Layout]:
+    if _frames.is_xarray(points, "Dataset"):
+        points = points.to_dataframe()
     given = {"times": times, "ids": ids, "growth": growth}
     columns = loadings = None
     if _arrays.is_anndata(points):
         if isinstance(ids, str) and ids not in points.obs and ids in points.obsm:
             given["ids"] = points.obsm[ids]
         columns, (table, loadings) = points.obs, _representation(points, use_rep)
-    elif hasattr(points, "columns"):
+    elif _arrays.is_pandas(points, "DataFrame") or _frames.columnar("points", points) is not None:
         columns, keys = points, [value for value in given.values() if isinstance(value, str)]
-        features = [c for c in points.columns if c not in keys] if use_rep is None else use_rep
+        features = use_rep
+        if use_rep is None:
+            features = [c for c in _readable(points).columns if c not in keys]
         for name, value in given.items():
             column(name, value, columns, None)  # a misspelt name would pass for a bad feature
-        table = _tables.points("points", _select(points, features))
+        table = _tables.points("points", _select(_readable(points), features))
     elif use_rep is not None:
         raise ValueError("use_rep names part of an AnnData or a data frame, and points is neither")
     else:
@@ -76,7 +80,7 @@ def read(
         if values is not None and not len(values):
             raise ValueError(f"{name} is empty; it needs an entry for each row")
     observations = Observations(table.values, moments, codes, rates, names, axis.kind)
-    return observations, Layout(axis, table.names, table.index, columns, loadings)
+    return observations, Layout(axis, table.names, table.index, columns, loadings, table.kind)
 
 
 def column(name: str, value: Any, columns: Any, index: Any) -> Any:
@@ -86,18 +90,26 @@ def column(name: str, value: Any, columns: Any, index: Any) -> Any:
             raise ValueError(
                 f"{name} is {value!r}, but there are no columns to name; pass the values"
             )
+        columns = _readable(columns)
         if value not in columns.columns:
             known = ", ".join(map(repr, list(columns.columns)[:20]))
             raise ValueError(f"{name} is {value!r}, which is none of the columns {known}")
         value = columns[value]
+        value = value.to_numpy() if hasattr(value, "to_native") else value
     return _tables.by_label(name, value, index, ROWS)
+
+
+def _readable(frame: Any) -> Any:
+    """Give a frame that lists its names in `columns`, and is indexed by them."""
+    columnar = _frames.columnar("points", frame)
+    return frame if columnar is None else columnar
 
 
 def _select(frame: Any, features: Any) -> Any:
     wanted = [features] if isinstance(features, str) else list(features)
     if absent := [name for name in wanted if name not in frame.columns]:
         raise ValueError(f"use_rep names {absent[0]!r}, which is no column of the table")
-    return frame[wanted]
+    return frame[wanted].to_native() if hasattr(frame, "to_native") else frame[wanted]
 
 
 def _representation(adata: Any, key: Any) -> tuple[Table, Table | None]:
@@ -130,5 +142,5 @@ def _id_codes(ids: Any) -> Integers:
     if (several := np.bincount(cells, minlength=len(codes)) > 1).any():
         codes[several] = -1
         message = f"{several.sum()} cells are in several clones, and are taken to have none"
-        warnings.warn(message, GuidanceWarning, stacklevel=4)
+        _errors.warn(message, GuidanceWarning)
     return codes

@@ -45,6 +45,7 @@ def transport_error(
     """
     mapped = _mapped(_plan.convert("plan", plan), X, Y, threads)
     partners = _tables.points("truth", truth).ordered("truth", mapped.names, "those of Y")
+    _tables.check_order("truth", partners.index, "the sources", mapped.index)
     call = Call(threads)
     return call.number("transport_error", call.matrix(mapped.values), call.matrix(partners.values))
 
@@ -76,14 +77,16 @@ def _mapped(
     x = None if X is None else _tables.points("X", X)
     if x is None and own is not None and _same_points(y, own):
         x = coupling.source  # with other values, such as labels, there is nowhere to stay
+    coupling.check_order(x, y)
     index = coupling.row_labels
     if x is not None:
         x, y = _tables.aligned("X", x, "Y", y)
         index = index if x.index is None else x.index
-    if index is None and y.index is not None:
+    kind = y.kind if x is None else x.or_like(y).kind
+    if index is None and y.index is not None and kind is None:
         index = range(coupling.plan.shape[0])
     unmoved = None if x is None else x.values
-    return Table(average(coupling, "source", y.values, unmoved, threads), y.names, index)
+    return Table(average(coupling, "source", y.values, unmoved, threads), y.names, index, kind)
 
 
 def _same_points(y: Table, own: Table) -> bool:

@@ -126,7 +126,13 @@ class Coupling(NamedTuple):
             raise ValueError(
                 "this plan did not come from points; pass them, as in attributions(plan, X, Y)"
             )
+        self.check_order(x, y)
         return _tables.aligned("X", x, "Y", y)
+
+    def check_order(self, x: Table | None, y: Table, names: tuple[str, str] = ("X", "Y")) -> None:
+        if x is not None:
+            _tables.check_order(names[0], x.index, "the plan's sources", self.row_labels)
+        _tables.check_order(names[1], y.index, "the plan's targets", self.col_labels)
 
 
 class HasCoupling:

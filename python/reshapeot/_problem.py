@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import ctypes
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -16,17 +17,21 @@ from ._progress import ProgressOption
 from ._result import Gradients, Result
 from ._tables import Table
 
-_NUMBERS = ("reg", "mass", "unmatched", "laplace", "laplace_alpha", "tol")
-_COUNTS = ("max_iter", "laplace_neighbors")
-_LAPLACE_DETAILS = ("laplace_alpha", "laplace_neighbors", "laplace_mode")
-_FLAGS = ("scale_cost", "gradients")
-_OTHERS = (*_FLAGS, "unbalanced", "laplace_mode", "potentials_init")
-_VALUED = frozenset((*_NUMBERS, *_COUNTS, "unbalanced", "laplace_mode"))
-ARGUMENTS = frozenset(("C", "X", "Y", "a", "b", "metric", *_NUMBERS, *_COUNTS, *_OTHERS))
+# An option that is a scalar member of reshapeot_problem is converted by that member's type.
+_BY_TYPE: dict[Any, Callable[[str, Any], float]] = {
+    ctypes.c_double: _options.number,
+    ctypes.c_int64: _options.count,
+    ctypes.c_int32: _options.flag,
+}
+_SCALARS = {name: _BY_TYPE[kind] for name, kind, *_ in _abi.Problem._fields_ if kind in _BY_TYPE}
+# These are read by Problem itself, or by the call. Any other name must be an option.
+_NOT_OPTIONS = frozenset(
+    ("C", "X", "Y", "a", "b", "metric", "potentials_init", "threads", "progress")
+)
 
 
 class Problem:
-    """The ARGUMENTS of `solve` or `solve_sample`, converted. None stands for not given."""
+    """The arguments of `solve` or `solve_sample`, converted. None stands for not given."""
 
     def __init__(self, arguments: Mapping[str, Any]) -> None:
         given = {name: value for name, value in arguments.items() if value is not None}
@@ -51,6 +56,9 @@ class Problem:
             x, y = self._read_points(given.get("X"), given.get("Y"), metric)
         if _arrays.is_pandas(given.get("C"), "DataFrame"):
             self._labels = (given["C"].index, given["C"].columns)
+            if self._source is not None and self._target is not None:
+                _tables.check_order("X", self._source.index, "C", self._labels[0])
+                _tables.check_order("Y", self._target.index, "the columns of C", self._labels[1])
             owners = ("the index of C", "the columns of C")
         self.cost = Cost(matrix, x, y, metric, ground_cost, entries)
 
@@ -111,8 +119,9 @@ class Problem:
         return result
 
     def _gradients(self, fields: Fields, result: Result) -> Gradients:
+        kind = None if self._source is None else self._source.kind
         a, b = (
-            fields[name] if labels is None else _tables.series(fields[name], labels)
+            Table(fields[name], None, labels, kind).by_row(fields[name])
             for name, labels in zip(("gradient_a", "gradient_b"), self._labels, strict=True)
         )
         if "gradient_x" not in fields:
@@ -135,19 +144,18 @@ def _not_a_metric(value: Any) -> ValueError:
 
 
 def _settings(given: Mapping[str, Any]) -> dict[str, float]:
-    if _VALUED.isdisjoint(given) and given.get("scale_cost") is given.get("gradients") is False:
-        return {}  # looking for each would be a tenth of a small call
-    settings = {name: _options.number(name, given[name]) for name in _NUMBERS if name in given}
-    settings |= {name: _options.count(name, given[name]) for name in _COUNTS if name in given}
-    settings |= {name: _options.flag(name, given[name]) for name in _FLAGS if name in given}
-    if "unbalanced" in given:
-        settings["unbalanced_a"], settings["unbalanced_b"] = _penalties(given["unbalanced"])
-    for name in _LAPLACE_DETAILS:
-        if name in given and "laplace" not in given:
+    settings: dict[str, float] = {}
+    for name, value in given.items():
+        if name in _NOT_OPTIONS or (value is False and _SCALARS.get(name) is _options.flag):
+            continue
+        if name.startswith("laplace_") and "laplace" not in given:
             raise ValueError(f"{name} has no effect without laplace")
-    if "laplace_mode" in given:
-        mode = given["laplace_mode"]
-        settings["laplace_mode"] = _options.choice("laplace_mode", mode, _abi.LAPLACE_MODES)
+        if name == "unbalanced":
+            settings["unbalanced_a"], settings["unbalanced_b"] = _penalties(value)
+        elif name == "laplace_mode":
+            settings[name] = _options.choice(name, value, _abi.LAPLACE_MODES)
+        else:
+            settings[name] = _SCALARS[name](name, value)
     return settings
 
 

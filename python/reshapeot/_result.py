@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import math
-import warnings
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _explain, _maps, _plan, _tables
+from . import _errors, _explain, _maps, _plan
 from ._call import Call, Fields, Floats, Integers
 from ._errors import ConvergenceWarning
 from ._explain import Directions, Explanation, Groups
@@ -152,8 +151,8 @@ class Result(HasCoupling):
         return self._answers
 
     def _by_source(self, values: Any) -> Labelled:
-        labels = self._coupling.row_labels
-        return values.copy() if labels is None else _tables.series(values.copy(), labels)
+        assert self._coupling.source is not None
+        return self._coupling.source.by_row(values.copy())
 
     def barycentric_map(self) -> Labelled:
         """Send each source to the mean of its targets. One without mass stays where it is."""
@@ -191,15 +190,13 @@ class Result(HasCoupling):
 
 
 def warn_if_early(result: Result, subject: str = "the solver") -> Result:
-    """Warn in the name of whoever called the public function that calls this."""
     if result.status != "converged":
         cure = "raise max_iter" if result.status == "max_iter" else "raise tol"
         if result.status == "stalled" and result.solver == "entropic":
             cure = f"pass tol={3 * result.marginal_error:.0e} to accept that, or raise reg"
-        warnings.warn(
+        _errors.warn(
             f"{subject} stopped early with status {result.status!r} after {result.iterations} "
             f"iterations, at a marginal error of {result.marginal_error:.2g}; {cure}",
             ConvergenceWarning,
-            stacklevel=3,
         )
     return result

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 from typing import Literal
 
 from numpy.typing import ArrayLike
@@ -135,3 +136,9 @@ def solve_sample(
     >>> res.barycentric_map(), res.attributions()
     """
     return warn_if_early(Problem(locals()).solve(threads, progress))
+
+
+# What describes a problem, and not how to run it.
+ARGUMENTS = frozenset(
+    name for front in (solve, solve_sample) for name in inspect.signature(front).parameters
+) - {"threads", "progress"}

@@ -5,20 +5,21 @@ from __future__ import annotations
 from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple
 
-from . import _arrays
+from . import _arrays, _errors, _frames
 from ._call import Floats
 
 Names = tuple[Hashable, ...]
-# A NumPy array, or a pandas Series or DataFrame where the input was pandas.
+# A NumPy array, or a table or labelled vector of the kind that the input was.
 Labelled = Any
 
 
 class Table(NamedTuple):
-    """Points, one a row. `index` is a pandas Index, and None unless they came from pandas."""
+    """Points, one a row. `index` is a pandas Index or None; `kind` is None for NumPy and pandas."""
 
     values: Floats
     names: Names | None = None
     index: Any = None
+    kind: _frames.Kind | None = None
 
     def ordered(self, name: str, names: Names | None, owner: str) -> Table:
         """Put the columns in the order of `names`, which a table without names is taken to have."""
@@ -27,14 +28,37 @@ class Table(NamedTuple):
         if self.names is None:
             return self._replace(names=names) if len(names) == self.values.shape[1] else self
         order = match(self.names, names, f"the columns of {name}", owner)
-        return Table(_arrays.floats(name, self.values[:, order]), names, self.index)
+        return self._replace(values=_arrays.floats(name, self.values[:, order]), names=names)
 
     def copy(self) -> Table:
         return self._replace(values=_arrays.copy(self.values))
 
     def like(self, values: Floats) -> Labelled:
         """Label other points as these are."""
+        if self.kind is not None:
+            return _frames.build(self.kind, values, self.index, self.names)
         return values if self.index is None else frame(values, self.index, self.names)
+
+    def by_row(self, values: Any) -> Labelled:
+        """Label a value for each point."""
+        if self.kind is not None:
+            return _frames.build(self.kind, values, self.index, None)
+        return values if self.index is None else series(values, self.index)
+
+    def by_feature(self, values: Floats, names: Any) -> Labelled:
+        """Label a value for each feature, or for each group of them."""
+        if self.kind is not None:
+            return _frames.build(self.kind._replace(dims=self.kind.dims[1:]), values, names, None)
+        return values if self.index is None else series(values, names)
+
+    def relabelled(self, index: Any, count: int) -> Table:
+        """Give the same kind of table with other rows, which pandas numbers if need be."""
+        numbered = index is None and self.kind is None and self.index is not None
+        return self._replace(index=range(count) if numbered else index)
+
+    def or_like(self, other: Table) -> Table:
+        """Of two tables with the same columns, give one that labels its answers."""
+        return other if self.index is None and self.kind is None else self
 
 
 def points(name: str, value: Any) -> Table:
@@ -56,9 +80,39 @@ def points(name: str, value: Any) -> Table:
         return Table(values, tuple(value.columns), value.index)
     if _arrays.is_pandas(value, "Series"):
         return Table(values, None, value.index)
-    columns = getattr(value, "columns", None)  # as in Polars
-    named = isinstance(columns, list) and all(isinstance(column, str) for column in columns)
-    return Table(values, tuple(columns) if columns and named else None)
+    if (columnar := _frames.columnar(name, value)) is not None:
+        return Table(values, tuple(columnar.columns), None, _frames.kind_of(columnar))
+    if _frames.is_xarray(value, "Dataset"):
+        kind = _frames.Kind("xarray", ("_".join(map(str, value.dims)), "variable"))
+        return Table(values, tuple(value.data_vars), value.coords.to_index(), kind)
+    if _frames.is_xarray(value):
+        rows, features = (*value.dims, "feature")[:2]
+        names = tuple(value.indexes[features]) if features in value.indexes else None
+        return Table(values, names, row_labels(value), _frames.Kind("xarray", (rows, features)))
+    return Table(values)
+
+
+def row_labels(value: Any) -> Any:
+    """Give the pandas Index of anything that has one, or None."""
+    if _frames.is_xarray(value):
+        return value.indexes.get(value.dims[0]) if value.dims else None
+    labelled = _arrays.is_pandas(value, "Series") or _arrays.is_pandas(value, "DataFrame")
+    return value.index if labelled else None
+
+
+def check_order(name: str, labels: Any, owner: str, owner_labels: Any) -> None:
+    """Warn if rows that pair up by position would pair up otherwise by their labels."""
+    if not (_arrays.is_pandas(labels, "Index") and _arrays.is_pandas(owner_labels, "Index")):
+        return
+    if len(labels) != len(owner_labels) or labels.equals(owner_labels):
+        return
+    if labels.is_unique and set(labels) == set(owner_labels):
+        _errors.warn(
+            f"{name} has the row labels of {owner} in another order. Its rows were paired by "
+            f"position. To pair them by label, reindex {name} like {owner}; to keep the position, "
+            f"pass {name}.to_numpy()",
+            _errors.RowOrderWarning,
+        )
 
 
 def clouds(x_name: str, x: Any, y_name: str, y: Any) -> tuple[Table, Table]:
@@ -80,6 +134,8 @@ def weights(name: str, value: Any, index: Any, owner: str) -> Floats | None:
 
 def by_label(name: str, value: Any, labels: Any, owner: str) -> Any:
     """Put a Series in the order of `labels`; anything else goes by position."""
+    if _frames.is_xarray(value) and value.ndim == 1 and row_labels(value) is not None:
+        value = value.to_series()
     if labels is None or not _arrays.is_pandas(value, "Series"):
         return value
     if _arrays.is_pandas(labels, "Index") and value.index.equals(labels):

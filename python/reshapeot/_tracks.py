@@ -34,9 +34,7 @@ def pairs_from_tracks(
     call = Call()
     steps = call.record("track_steps", call.vector(codes), call.vector(moments))
     source, target = (
-        table.values[k]
-        if table.index is None
-        else _tables.frame(table.values[k], table.index[k], table.names)
+        table._replace(index=None if table.index is None else table.index[k]).like(table.values[k])
         for k in (steps["from"], steps["to"])
     )
     return source, target, labels[codes[steps["from"]]]

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import ctypes
-import warnings
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _abi, _arrays, _explain, _metric, _options, _reports, _tables
+from . import _abi, _arrays, _errors, _explain, _metric, _options, _reports, _tables
 from ._call import Call
 from ._errors import GuidanceWarning, PopulationWarning
 from ._explain import Groups
@@ -222,8 +221,7 @@ def attribution_intervals(
     if groups is None:
         found = {name: values[_places(seen, given)] for name, values in found.items()}
     names = group_names or list(given.names or range(given.values.shape[1]))
-    if given.index is not None:
-        found = {name: _tables.series(values, names) for name, values in found.items()}
+    found = {name: given.by_feature(values, names) for name, values in found.items()}
     return Intervals(**found, level=options.level, names=names)
 
 
@@ -247,4 +245,4 @@ def _choices(
 
 def _warn(warning: str, category: type[Warning] = GuidanceWarning) -> None:
     if warning:
-        warnings.warn(warning, category, stacklevel=3)
+        _errors.warn(warning, category)

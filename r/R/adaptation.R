@@ -5,13 +5,14 @@
 #'
 #' @inheritParams fit_metric
 #' @param X,Y Source and target points, one a row.
-#' @param labels The class of each source.
+#' @param labels The class of each source. `NA`, empty text and -1 stand for unknown; but -1 is a
+#'   class if the only other is 1, or in a factor.
 #' @param tracked_source,tracked_target Tracked pairs, one a row. Without them the cost is
 #'   the squared Euclidean distance.
 #' @param ... Further named arguments of [fit_metric()], such as `kernel`, `gamma` and
 #'   `alpha`, and of [solve_sample()], such as `reg` and `laplace`.
-#' @param target_labels The class of each target, `NA` where it is unknown. Pairs whose
-#'   classes differ then cost ten times the largest cost. This needs the cost matrix in memory.
+#' @param target_labels The class of each target, likewise. Pairs whose classes
+#'   differ then cost ten times the largest cost. This needs the cost matrix in memory.
 #' @return A [reshapeot_result] that also holds `labels` and `target_labels`.
 #' @examples
 #' set.seed(1)
@@ -23,8 +24,12 @@
 #' @export
 reshape_transport <- function(X, Y, labels = NULL, tracked_source = NULL, tracked_target = NULL,
                               ..., target_labels = NULL, threads = NULL, progress = FALSE) {
-  if (!is.null(labels)) labels <- as_labels(labels, "labels", NROW(X))
-  if (!is.null(target_labels)) target_labels <- as_labels(target_labels, "target_labels", NROW(Y))
+  classes <- as_classes(
+    list(labels = labels, target_labels = target_labels), c(NROW(X), NROW(Y)),
+    list(row_names_of(X), row_names_of(Y))
+  )
+  labels <- classes[["labels"]]
+  target_labels <- classes[["target_labels"]]
   given <- list(...)
   names <- names(given) %||% rep("", length(given))
   for_metric <- names %in% names(formals(fit_metric))
@@ -44,7 +49,7 @@ reshape_transport <- function(X, Y, labels = NULL, tracked_source = NULL, tracke
   problem <- if (is.null(labels) || is.null(target_labels)) {
     sample_problem(X, Y, metric, given)
   } else {
-    cost_problem(penalise(cost(metric, X, Y, threads), labels, target_labels), X, Y, given)
+    cost_problem(labelled_cost(X, Y, metric, labels, target_labels, threads), X, Y, given)
   }
   model <- warn_if_stopped(solve_problem(problem, threads, progress))
   if (is.character(metric)) metric <- NULL
@@ -52,17 +57,29 @@ reshape_transport <- function(X, Y, labels = NULL, tracked_source = NULL, tracke
   model
 }
 
-as_labels <- function(labels, name, count) {
-  if (is.null(labels)) stop_invalid("%s is missing; give the class of each point", name)
-  check_one_a_row(labels, name, count)
-  as.factor(labels)
+# A factor for each side that is given, with NA where the class is unknown.
+as_classes <- function(given, counts, rows) {
+  plain <- unlist(Filter(is.numeric, given))
+  signs <- length(plain) > 0 && setequal(plain[!is.na(plain)], c(-1, 1))
+  convert <- function(labels, name, count, rows) {
+    if (is.null(labels)) return(NULL)
+    check_one_a_row(labels, name, count)
+    check_row_order(names(labels), name, rows, "the points")
+    if (is.factor(labels)) return(labels)
+    stats::setNames(as.factor(if (signs) labels else known_ids(labels)), names(labels))
+  }
+  Map(convert, given, names(given), counts, rows)
 }
 
-penalise <- function(C, labels, target_labels) {
-  need_memory(nrow(C), ncol(C))
-  penalty <- 10 * max(C)
-  for (label in levels(labels)) C[which(labels == label), which(target_labels != label)] <- penalty
-  C
+labelled_cost <- function(X, Y, metric, labels, target_labels, threads) {
+  problem <- sample_problem(X, Y, metric)
+  codes <- lapply(list(source_labels = labels, target_labels = target_labels), function(side) {
+    match(as.character(side), union(levels(labels), levels(target_labels)), nomatch = 0L)
+  })
+  invoke_matrix(
+    C_cost_matrix, c(problem$geometry, codes), problem$dim, problem$dimnames[[1]],
+    problem$dimnames[[2]], problem$metric$kernel_function, threads
+  )
 }
 
 #' Move points and labels along a plan
@@ -139,10 +156,13 @@ move_points <- function(result, newdata, inverse, ...) {
 }
 
 class_shares <- function(plan, labels, inverse, ...) {
-  labels <- as_labels(labels, "labels", plan$dim[1 + inverse])
+  if (is.null(labels)) stop_invalid("labels is missing; give the class of each point")
+  own <- 1 + inverse
+  labels <- as_classes(list(labels = labels), plan$dim[own], list(plan$dimnames[[own]]))$labels
   if (all(is.na(labels))) stop_invalid("all labels are NA")
-  need_memory(length(labels), nlevels(labels))
-  indicators <- matrix(0, length(labels), nlevels(labels))
-  indicators[cbind(seq_along(labels), as.integer(labels))] <- 1
-  coupled_means(plan, sides[2 - inverse], indicators, features = levels(labels), ...)
+  args <- list(plan = plan, side = 2 - own, labels = replace(as.integer(labels), is.na(labels), 0L))
+  invoke_matrix(
+    C_transfer_labels, args, c(plan$dim[3 - own], nlevels(labels)), plan$dimnames[[3 - own]],
+    levels(labels), kernel = plan$kernel, ...
+  )
 }

@@ -10,6 +10,7 @@ guided_problem <- function(given) {
   if (!is.null(tracks <- given$tracks)) {
     check_one_a_row(tracks, "tracks", nrow(tracked$source))
     refuse_missing(tracks, "tracks")
+    check_row_order(names(tracks), "tracks", rownames(tracked$source), "tracked_source")
     tracked$tracks <- match(tracks, unique(tracks))
   }
   problem$args <- list(
@@ -31,7 +32,7 @@ tracked_like <- function(samples, given) {
   guidance <- as_guidance(
     as_points(source %||% none, "tracked_source", samples$features, "X"),
     as_points(target %||% none, "tracked_target", samples$features, "X"),
-    given$coupling, given$weights
+    given$coupling, given$weights, lapply(list(source, target), row_names_of)
   )
   if (ncol(guidance$source) == ncol(samples$X)) {
     guidance$feature_names <- samples$features %||% guidance$feature_names

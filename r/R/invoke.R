@@ -1,7 +1,7 @@
 package_state <- new.env(parent = emptyenv())
 
 .onLoad <- function(libname, pkgname) {
-  package_state$library <- file.path(normalizePath(libname), pkgname, "lib", "libreshapeot.so")
+  package_state$library <- file.path(normalizePath(libname), pkgname, "lib")
 }
 
 # The one way into the library. src/operations.c lists the operations and what each
@@ -17,11 +17,19 @@ invoke <- function(operation, args, kernel = NULL, threads = NULL, progress = NU
   }
   settings <- list(
     library = package_state$library,
-    threads = min(as_count(threads, "threads") %||% 0, .Machine$integer.max),
+    threads = thread_limit(as_count(threads, "threads")),
     progress = progress,
     kernel = if (!is.null(kernel)) checked_kernel(kernel)
   )
   .Call(operation, args, settings)
+}
+
+# 0 leaves it to the library. CRAN allows its checks two cores.
+thread_limit <- function(threads) {
+  if (tolower(Sys.getenv("_R_CHECK_LIMIT_CORES_")) %in% c("", "false")) {
+    return(min(threads %||% 0, .Machine$integer.max))
+  }
+  min(threads, 2)
 }
 
 # Linux grants memory that it does not have and kills the process later, so ask first.

@@ -63,11 +63,17 @@ fit_metric <- function(tracked_source, tracked_target, coupling = NULL, kernel =
 kernels <- c("linear", "rbf", "polynomial")
 custom_kernel <- 3
 
-as_guidance <- function(tracked_source, tracked_target, coupling = NULL, weights = NULL) {
+as_guidance <- function(tracked_source, tracked_target, coupling = NULL, weights = NULL,
+                        rows = lapply(list(tracked_source, tracked_target), row_names_of)) {
   if (is_string(coupling)) {
     stop_invalid("coupling is %s; to choose a kernel, write kernel =", quoted(coupling))
   }
   tracked <- as_samples(tracked_source, tracked_target, c("tracked_source", "tracked_target"))
+  if (is.null(coupling)) {
+    check_row_order(rows[[2]], "tracked_target", rows[[1]], "tracked_source")
+  } else {
+    check_plan_order(coupling, tracked$X, tracked$Y, c("tracked_source", "tracked_target"))
+  }
   list(
     source = tracked$X,
     target = tracked$Y,

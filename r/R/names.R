@@ -57,7 +57,32 @@ as_samples <- function(X, Y, names = c("X", "Y"), features = NULL, owner = NULL)
 }
 
 # Weights that carry the names of the rows are put in the order of the rows.
-as_weights <- function(x, name, rows) in_row_order(as_numbers(x, name), rows)
+as_weights <- function(x, name, rows) {
+  x <- in_row_order(as_numbers(x, name), rows)
+  if (is.null(names(x)) || length(x) != length(rows) || identical(names(x), rows)) return(x)
+  advice <- sprintf("use unname(%s) to go by position", name)
+  if (any(names(x) %in% rows & names(x) != rows)) {
+    stop_invalid("the names of %s match those of the rows only in part; %s", name, advice)
+  }
+  warn("reshapeot_row_order", "the names of %s are not those of the rows, and were ignored; %s",
+       name, advice)
+  x
+}
+
+row_names_of <- function(x) if (is.null(dim(x))) names(x) else rownames(x)
+
+# Warns if rows that pair up by position would pair up otherwise by their names.
+check_row_order <- function(given, name, wanted, owner) {
+  if (length(given) == length(wanted) && !identical(given, wanted) && !anyDuplicated(given) &&
+        setequal(given, wanted)) {
+    warn(
+      "reshapeot_row_order", paste(
+        "%s has the row names of %s in another order. Its rows were paired by position. To pair",
+        "them by name, index it by those names; to keep the position, use unname()"
+      ), name, owner
+    )
+  }
+}
 
 in_row_order <- function(x, rows) {
   by_name <- !is.null(rows) && length(x) == length(rows) && !anyDuplicated(rows) &&

@@ -83,12 +83,19 @@ sparse_plan <- function(plan) {
   )
 }
 
+check_plan_order <- function(plan, X, Y, names = c("X", "Y")) {
+  rows <- if (inherits(plan, "reshapeot_result")) plan$stored_plan$dimnames else dimnames(plan)
+  check_row_order(row_names_of(X), names[1], rows[[1]], "the plan's sources")
+  check_row_order(row_names_of(Y), names[2], rows[[2]], "the plan's targets")
+}
+
 # The points that a plan links: those given, or else those that its result came from.
 linked_samples <- function(plan, X, Y) {
   own <- if (inherits(plan, "reshapeot_result")) plan
   if (is.null(X) && is.null(Y) && !is.null(own$X)) {
     return(list(X = own$X, Y = own$Y, features = own$feature_names))
   }
+  check_plan_order(plan, X, Y)
   X <- X %||% own$X
   Y <- Y %||% own$Y
   if (is.null(X) || is.null(Y)) stop_invalid("this plan does not know its points; give X and Y")

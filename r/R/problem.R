@@ -38,6 +38,7 @@ cost_problem <- function(C, X = NULL, Y = NULL, given = list()) {
     )
   }
   dimnames <- if (is_sparse(C)) dimnames_or_null(rownames(C), colnames(C)) else dimnames(C)
+  if (!is.null(samples)) check_plan_order(C, X, Y)
   dimnames <- dimnames %||% dimnames_or_null(rownames(samples$X), rownames(samples$Y))
   graphs <- if (!is.null(given[["laplace"]])) list(x = samples$X, y = samples$Y)
   list(

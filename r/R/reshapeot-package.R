@@ -17,7 +17,8 @@
 #' argument), `reshapeot_infeasible` (no plan avoids the forbidden pairs; also
 #' `reshapeot_invalid`), `reshapeot_memory` (refused before allocating), `reshapeot_io`,
 #' `reshapeot_format` (a damaged or too new file) and `reshapeot_internal`. A solver that
-#' stops early warns with class `reshapeot_not_converged`. Conditions from your own kernel
+#' stops early warns with class `reshapeot_not_converged`, and rows whose names disagree with their
+#' positions with `reshapeot_row_order`. Conditions from your own kernel
 #' or progress function pass through unchanged.
 #'
 #' @section Processes:

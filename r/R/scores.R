@@ -25,6 +25,7 @@ barycentric_map <- function(plan, Y = NULL, X = NULL, threads = NULL, progress =
 
 map_sources <- function(plan, Y, X, rows, threads, progress) {
   samples <- if (is.null(X) && !is.null(Y)) {
+    check_plan_order(plan, NULL, Y)
     Y <- as_table(Y, "Y")
     list(X = own_sources(plan, Y), Y = Y, features = colnames(Y))
   } else {
@@ -50,6 +51,7 @@ own_sources <- function(plan, Y) {
 transport_error <- function(plan, Y = NULL, truth, X = NULL, threads = NULL, progress = FALSE) {
   if (missing(truth)) stop_invalid("truth is missing; write transport_error(result, truth = ...)")
   mapped <- map_sources(plan, Y, X, NROW(truth), threads, progress)
+  check_row_order(row_names_of(truth), "truth", rownames(mapped), "the sources")
   truth <- as_points(truth, "truth", feature_names_of(mapped), "Y")
   invoke(C_transport_error, list(mapped = mapped, truth = truth), threads = threads)
 }

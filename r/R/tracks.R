@@ -29,6 +29,8 @@ pairs_from_tracks <- function(points, ids, times) {
   check_one_a_row(ids, "ids", NROW(points))
   check_one_a_row(times, "times", NROW(points))
   refuse_missing(ids, "ids")
+  check_row_order(names(ids), "ids", row_names_of(points), "points")
+  check_row_order(names(times), "times", row_names_of(points), "points")
   points <- as_table(points, "points")
 
   args <- list(ids = match(ids, unique(ids)), times = as_numbers(times, "times"))

@@ -19,7 +19,8 @@ reshape_transport(
 \arguments{
 \item{X, Y}{Source and target points, one a row.}
 
-\item{labels}{The class of each source.}
+\item{labels}{The class of each source. \code{NA}, empty text and -1 stand for unknown; but -1 is a
+class if the only other is 1, or in a factor.}
 
 \item{tracked_source, tracked_target}{Tracked pairs, one a row. Without them the cost is
 the squared Euclidean distance.}
@@ -27,8 +28,8 @@ the squared Euclidean distance.}
 \item{...}{Further named arguments of \code{\link[=fit_metric]{fit_metric()}}, such as \code{kernel}, \code{gamma} and
 \code{alpha}, and of \code{\link[=solve_sample]{solve_sample()}}, such as \code{reg} and \code{laplace}.}
 
-\item{target_labels}{The class of each target, \code{NA} where it is unknown. Pairs whose
-classes differ then cost ten times the largest cost. This needs the cost matrix in memory.}
+\item{target_labels}{The class of each target, likewise. Pairs whose classes
+differ then cost ten times the largest cost. This needs the cost matrix in memory.}
 
 \item{threads}{The most cores to use. \code{NULL} means the environment variable
 \code{RESHAPEOT_NUM_THREADS} if it is set, and otherwise all that are allowed.}

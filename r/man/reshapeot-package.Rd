@@ -26,7 +26,8 @@ Errors inherit from \code{reshapeot_error}, and from one of \code{reshapeot_inva
 argument), \code{reshapeot_infeasible} (no plan avoids the forbidden pairs; also
 \code{reshapeot_invalid}), \code{reshapeot_memory} (refused before allocating), \code{reshapeot_io},
 \code{reshapeot_format} (a damaged or too new file) and \code{reshapeot_internal}. A solver that
-stops early warns with class \code{reshapeot_not_converged}. Conditions from your own kernel
+stops early warns with class \code{reshapeot_not_converged}, and rows whose names disagree with their
+positions with \code{reshapeot_row_order}. Conditions from your own kernel
 or progress function pass through unchanged.
 }
 

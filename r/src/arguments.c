@@ -24,7 +24,7 @@ int64_t integer_arg(SEXP args, const char *name, int64_t otherwise) {
 }
 
 const char *path_arg(SEXP args, const char *name) {
-    return Rf_translateChar(Rf_asChar(typed_element(args, name, STRSXP)));
+    return file_name(typed_element(args, name, STRSXP));
 }
 
 reshapeot_vector vector_arg(SEXP args, const char *name) {

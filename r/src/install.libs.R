@@ -6,4 +6,4 @@ install <- function(files, folder) {
 shim <- Sys.glob(c(paste0("*", SHLIB_EXT), "symbols.rds"))
 install(shim, paste0(R_PACKAGE_DIR, "/libs", R_ARCH))
 # Apart from libs/, whose files R and its tools load on their own.
-install("core/libreshapeot.so", file.path(R_PACKAGE_DIR, "lib"))
+install(Sys.glob("core/*"), file.path(R_PACKAGE_DIR, "lib"))

@@ -11,6 +11,7 @@
     F(baselines)                                                                                   \
     F(call_init)                                                                                   \
     F(check_memory)                                                                                \
+    F(cost_matrix)                                                                                 \
     F(course_attributions)                                                                         \
     F(course_coupling)                                                                             \
     F(course_fates)                                                                                \
@@ -60,6 +61,7 @@
     F(table_init)                                                                                  \
     F(time_course)                                                                                 \
     F(track_steps)                                                                                 \
+    F(transfer_labels)                                                                             \
     F(transport)                                                                                   \
     F(transport_error)                                                                             \
     F(transport_options_init)                                                                      \
@@ -76,6 +78,6 @@ typedef struct {
 extern library_functions library;
 
 /* Returns NULL, or why the library cannot be used. Cheap when already loaded. */
-const char *load_library(const char *path);
+const char *load_library(const char *folder);
 
 #endif

@@ -95,6 +95,19 @@ static SEXP barycentric_map(scope *s, SEXP args) {
     RETURN_MATRIX(s, args, barycentric_map, plan, side, values, unmoved);
 }
 
+static SEXP cost_matrix(scope *s, SEXP args) {
+    const reshapeot_problem *problem = as_problem(s, args);
+    reshapeot_indices sources = indices_arg(args, "source_labels"), targets = indices_arg(args, "target_labels");
+    RETURN_MATRIX(s, args, cost_matrix, problem, sources, targets);
+}
+
+static SEXP transfer_labels(scope *s, SEXP args) {
+    const reshapeot_plan *plan = as_plan(s, element(args, "plan"));
+    int32_t side = (int32_t)integer_arg(args, "side", RESHAPEOT_SOURCE);
+    reshapeot_indices labels = indices_arg(args, "labels");
+    RETURN_MATRIX(s, args, transfer_labels, plan, side, labels);
+}
+
 static SEXP extend_map(scope *s, SEXP args) {
     reshapeot_matrix known = matrix_arg(args, "known"), mapped = matrix_arg(args, "mapped");
     reshapeot_matrix points = matrix_arg(args, "points");
@@ -139,6 +152,7 @@ static SEXP check_memory(scope *s, SEXP args) {
     F(barycentric_map)                                                                             \
     F(baselines)                                                                                   \
     F(check_memory)                                                                                \
+    F(cost_matrix)                                                                                 \
     F(course_attributions)                                                                         \
     F(course_coupling)                                                                             \
     F(course_fates)                                                                                \
@@ -166,6 +180,7 @@ static SEXP check_memory(scope *s, SEXP args) {
     F(solve_many)                                                                                  \
     F(time_course)                                                                                 \
     F(track_steps)                                                                                 \
+    F(transfer_labels)                                                                             \
     F(transport)                                                                                   \
     F(transport_error)                                                                             \
     F(tune)

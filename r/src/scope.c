@@ -5,6 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "platform.h"
+
 SEXP element(SEXP list, const char *name) {
     if (TYPEOF(list) != VECSXP) return R_NilValue;
     SEXP names = Rf_getAttrib(list, R_NamesSymbol);
@@ -12,6 +14,11 @@ SEXP element(SEXP list, const char *name) {
         if (strcmp(CHAR(STRING_ELT(names, k)), name) == 0) return VECTOR_ELT(list, k);
     }
     return R_NilValue;
+}
+
+const char *file_name(SEXP path) {
+    SEXP text = Rf_asChar(path);
+    return platform_paths_are_utf8 ? Rf_translateCharUTF8(text) : Rf_translateChar(text);
 }
 
 static void raise_error(reshapeot_status status, const char *message) {
@@ -126,7 +133,7 @@ static SEXP invoke(void *data) {
 }
 
 SEXP run_operation(operation body, SEXP args, SEXP settings) {
-    const char *failure = load_library(Rf_translateChar(Rf_asChar(element(settings, "library"))));
+    const char *failure = load_library(file_name(element(settings, "library")));
     if (failure) Rf_error("cannot load the ReshapeOT library in this process: %s", failure);
 
     scope s = {.progress = element(settings, "progress"), .kernel = element(settings, "kernel")};

@@ -45,4 +45,7 @@ void finish_call(scope *s, reshapeot_status status);
 /* The element of that name, or NULL. */
 SEXP element(SEXP list, const char *name);
 
+/* A path in the encoding that the library takes. */
+const char *file_name(SEXP path);
+
 #endif

@@ -1,7 +1,9 @@
 #include "support.h"
 
-#include <sys/wait.h>
 #include <time.h>
+#ifndef _WIN32
+#include <sys/wait.h>
+#endif
 
 __thread reshapeot_call call;
 const reshapeot_matrix not_given;
@@ -122,8 +124,10 @@ unsigned long long status_number(const char *path, const char *key, int base) {
     return 0;
 }
 
+#ifndef _WIN32
 void await_success(int child) {
     int status;
     CHECK(child > 0 && waitpid(child, &status, 0) == child);
     CHECK(WIFEXITED(status) && WEXITSTATUS(status) == 0);
 }
+#endif

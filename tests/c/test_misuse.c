@@ -1,8 +1,15 @@
 /* Mistakes at the boundary give a status and a message, and change nothing. */
 #include <stddef.h>
-#include <sys/mman.h>
 
 #include "support.h"
+
+#ifdef _WIN32
+#include <windows.h>
+#define READ_ONLY(size) VirtualAlloc(NULL, size, MEM_COMMIT | MEM_RESERVE, PAGE_READONLY)
+#else
+#include <sys/mman.h>
+#define READ_ONLY(size) mmap(NULL, size, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0)
+#endif
 
 #define INVALID(expression, words) GIVES(expression, RESHAPEOT_INVALID, words)
 #define BAD_HANDLE(expression, words) GIVES(expression, RESHAPEOT_BAD_HANDLE, words)
@@ -216,7 +223,7 @@ static void messages_name_the_place(void) {
 /* A fault is a panic in Go, on whichever goroutine meets it. */
 static void unwritable_output(void) {
     reshapeot_matrix many = random_points(1000, 2, 1);
-    reshapeot_buffer locked = {mmap(NULL, 8000000, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0), 1000, 1000, 0};
+    reshapeot_buffer locked = {READ_ONLY(8000000), 1000, 1000, 0};
     GIVES(reshapeot_metric_cost(metric, many, many, locked, &call), RESHAPEOT_INTERNAL, "address");
     CHECK(solved_value(&problem) == number(solution, "value"));
 }

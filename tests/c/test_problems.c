@@ -67,7 +67,27 @@ static void a_packed_result_holds_every_field(void) {
     reshapeot_result_free(result);
 }
 
+static void labels_keep_classes_apart_and_travel(void) {
+    const double points[] = {0, 1, 2}, penalised[] = {0, 40, 4, 40, 0, 1, 4, 1, 0};
+    const int64_t classes[] = {0, 1, -1};
+    reshapeot_matrix x = {points, 3, 1, 0};
+    reshapeot_indices labels = {classes, 3}, none = {NULL, 0};
+    reshapeot_problem problem = point_problem(x, x, NULL);
+    reshapeot_buffer costs = new_buffer(3, 3), shares = new_buffer(3, 2);
+    OK(reshapeot_cost_matrix(&problem, labels, labels, costs, &call));
+    CHECK(memcmp(costs.data, penalised, sizeof penalised) == 0);
+    GIVES(reshapeot_cost_matrix(&problem, labels, none, costs, &call), RESHAPEOT_INVALID, "3 and 0 labels");
+    reshapeot_plan plan = plan_of(NULL, NULL);
+    plan.dense = view(costs);
+    OK(reshapeot_transfer_labels(&plan, RESHAPEOT_TARGET, labels, shares, &call));
+    NEAR(shares.data[1], 40.0 / 44, 1e-15);
+    NEAR(shares.data[4], 0.8, 1e-15);
+    shares.cols = 1;
+    GIVES(reshapeot_transfer_labels(&plan, RESHAPEOT_TARGET, labels, shares, &call), RESHAPEOT_SHORT_BUFFER, "1 columns");
+}
+
 int main(void) {
+    RUN(labels_keep_classes_apart_and_travel);
     RUN(a_sparse_cost_and_a_price);
     RUN(a_named_cost_and_its_gradients);
     RUN(a_packed_result_holds_every_field);

@@ -194,9 +194,20 @@ void sparse_costs_prices_and_gradients() {
     CHECK(rot::solve(named).matrix("gradient_x").values() == std::vector<double>{-1, 0});
 }
 
+void labels_in_costs_and_plans() {
+    rot::Matrix points(2, 1);
+    points(1, 0) = 1;
+    const std::vector<std::int64_t> classes = {0, 1};
+    rot::Problem problem = problem_of(points, points);
+    CHECK(rot::cost_matrix(problem)(0, 1) == 1 && rot::cost_matrix(problem, rot::view(classes), rot::view(classes))(0, 1) == 10);
+    rot::Result result = rot::solve(problem);
+    CHECK(rot::transfer_labels(rot::plan_of(result, problem), RESHAPEOT_TARGET, rot::view(classes), 2, 2).values() == std::vector<double>{1, 0, 0, 1});
+}
+
 } // namespace
 
 int main() {
+    labels_in_costs_and_plans();
     sparse_costs_prices_and_gradients();
     a_time_course();
     an_open_population();

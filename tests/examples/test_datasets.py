@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from paper import datasets
-from paper.reading import DataError
+from paper.reading import DataError, read_table
 
 AIR = """\
 Date;Time;CO(GT);PT08.S1(CO);C6H6(GT);PT08.S2(NMHC);PT08.S3(NOx);PT08.S4(NO2);PT08.S5(O3);T;RH;AH;;
@@ -131,3 +131,17 @@ def test_an_interrupted_download_is_reported(synthetic_data):
 def test_real_series(real_data, dataset, shape):
     real_data(dataset)
     assert datasets.SERIES[dataset]().shape == shape
+
+
+@pytest.mark.parametrize(
+    "times",
+    [
+        ["2016-02-03 23:00:00", "2016-02-04", "2016-02-04 01:00:00"],
+        ["2016-02-03 23:00:00+00:00", "2016-02-04 00:00:00+00:00", "2016-02-04 01:00:00+00:00"],
+        ["2016-02-04T04:30:00+0530", "2016-02-03 19:00:00-05:00", "2016-02-04 02:00+01"],
+    ],
+    ids=["R", "pandas", "offsets"],
+)
+def test_bare_dates_and_offsets(tmp_path, times):
+    table = read_table(write(tmp_path, "\n".join(["date", *times])), ["date"])
+    assert list(table.times("date")) == list(pd.date_range("2016-02-03 23:00", periods=3, freq="h"))

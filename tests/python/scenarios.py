@@ -7,7 +7,6 @@ import faulthandler
 import gc
 import multiprocessing
 import os
-import resource
 import signal
 import sys
 import threading
@@ -17,8 +16,12 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 import reshapeot as rot
+
+if sys.platform == "linux":
+    import resource
 
 rng = np.random.default_rng(0)
 
@@ -283,6 +286,8 @@ def shared_metric():
 def one_core(way):
     """However slow the machine, one core cannot use more than a second of CPU a second."""
     threads = 1 if way == "argument" else None
+    if way == "threadpoolctl":
+        threadpool_limits(1)
     X, Y, wide = points(2500), points(2500), points(300, 300)
     for work in (
         lambda: rot.solve_sample(X, Y, threads=threads),

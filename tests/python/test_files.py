@@ -79,3 +79,12 @@ def test_pickles_of_format_version_1_still_load_whole():
     assert results[0].report.population == "closed" and np.isnan(results[0].report.overlap)
     with pytest.raises(AttributeError, match="call transport"):
         results[0].predict()
+
+
+def test_a_released_estimator_still_loads_whole():
+    saved = pickle.loads((ROOT / "tests" / "released" / "version1_estimator.pickle").read_bytes())
+    fitted, Xs = saved["estimator"], saved["Xs"]
+    assert repr(fitted) == saved["text"]
+    assert np.allclose(fitted.transform(Xs + 0.01), saved["moved"])
+    assert np.allclose(fitted.transform_labels(saved["labels"]), saved["shares"])
+    assert np.allclose(fitted.cost_, fitted.metric_.cost(Xs, saved["Xt"]))

@@ -2,11 +2,13 @@
 
 import os
 import shutil
+import sys
 import time
 from pathlib import Path
 
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import reshapeot as rot
 from support import clouds, run_python, simplex, tracked
@@ -27,6 +29,8 @@ LONG_CALLS = [
 
 
 def play(*scenario, **environment):
+    if sys.platform != "linux" and scenario[0] not in ("shared_metric", "callback_exceptions"):
+        pytest.skip("it needs forks, signals or /proc as Linux has them")
     script = Path(__file__).with_name("scenarios.py")
     run_python(script, *scenario, env={**os.environ, "OMP_NUM_THREADS": "1", **environment})
 
@@ -69,6 +73,45 @@ def test_ctrl_c_twenty_times(kind):
 def test_threads_bound_the_cores():
     play("one_core", "argument")
     play("one_core", "environment", RESHAPEOT_NUM_THREADS="1")
+    play("one_core", "environment", RESHAPEOT_NUM_THREADS="", OMP_NUM_THREADS="1,4")
+    play("one_core", "threadpoolctl")
+
+
+def test_a_malformed_gomemlimit_harms_nothing():
+    script = """
+import os, subprocess, sys
+import reshapeot as rot
+assert rot.solve([[2.0]]).value == 2
+inherited = "import os; assert os.environ['GOMEMLIMIT'] == '2G'"
+subprocess.run([sys.executable, "-c", inherited], check=True)
+"""
+    run_python("-c", script, env={**os.environ, "GOMEMLIMIT": "2G"})
+
+
+def test_the_instruction_set_can_be_chosen_from_python():
+    script = """
+import os, sys
+import numpy as np, reshapeot as rot
+os.environ.update(dict(zip(["RESHAPEOT_CPU"], sys.argv[1:])))
+X = np.sin(np.arange(2000.0)).reshape(100, 20)
+try:
+    print(rot.fit_metric(X[:0], X[:0], kernel="rbf", gamma=0.1).cost(X, X).tobytes().hex())
+except ValueError as error:
+    print(error)
+"""
+    from_the_start = run_python("-c", script, env={**os.environ, "RESHAPEOT_CPU": "plain"})
+    assert run_python("-c", script, "plain") == from_the_start
+    assert "RESHAPEOT_CPU was" in run_python("-c", script, "avx3")
+
+
+def test_threadpoolctl_lists_us_and_restores_the_limit():
+    def ours():
+        return [pool for pool in threadpool_info() if pool["user_api"] == "reshapeot"][0]
+
+    before = ours()["num_threads"]
+    with threadpool_limits(before + 1, "reshapeot"):
+        assert ours()["num_threads"] == before + 1
+    assert ours()["num_threads"] == before and ours()["version"] == rot.__version__
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,7 @@ from reshapeot import _abi, _library
 from support import ROOT, run_python
 
 
+@pytest.mark.checkout
 def test_the_structs_and_the_version_are_those_of_the_header(tmp_path):
     checks = []
     for name, struct in vars(_abi).items():
@@ -35,12 +36,13 @@ def test_everything_public_is_listed_and_documented():
         assert getattr(rot, name).__doc__ and name in manual, name
 
 
-def test_numpy_is_the_only_dependency():
+def test_arrays_need_only_numpy():
     run_python(
         "-c",
         """
 import sys
 sys.modules.update(dict.fromkeys(["scipy", "pandas", "sklearn", "matplotlib", "dask", "ot"]))
+sys.modules.update(dict.fromkeys(["narwhals", "threadpoolctl"]))
 import reshapeot as rot
 adapt = rot.ReshapeTransport()
 assert not hasattr(adapt, "coupling_")

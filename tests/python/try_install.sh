@@ -9,7 +9,7 @@ trap 'rm -rf "$scratch"' EXIT
 unset PYTHONPATH
 for requirement; do
     "$python" -m venv --clear "$scratch/env"
-    "$scratch/env/bin/pip" install --quiet --disable-pip-version-check "$requirement"
+    GOPROXY=off "$scratch/env/bin/pip" install --quiet --disable-pip-version-check "$requirement"
     (cd "$scratch" && env/bin/python -) <<'PYTHON'
 import importlib.metadata
 import pathlib

@@ -1,4 +1,4 @@
-// Package vec has the inner loops, in AVX-512, AVX2 and plain Go.
+// Package vec has the inner loops, in AVX-512, AVX2, NEON and plain Go.
 //
 // The best set that the CPU has is chosen at start; RESHAPEOT_CPU=avx2 or plain
 // asks for a lesser one. The sets agree to rounding. The assembly takes multiples
@@ -13,6 +13,7 @@ import (
 )
 
 //go:generate go run -C gen . -out ../vec_amd64.s -stubs ../stubs_amd64.go -pkg vec
+//go:generate go run -C gen ./neon ../vec_arm64.s ../stubs_arm64.go
 
 const (
 	// Exponentials are 0 below the first and stop growing at the second. The first
@@ -39,6 +40,12 @@ type routines struct {
 }
 
 var active = choose(os.Getenv("RESHAPEOT_CPU"))
+
+// Use chooses a set by name, or the best for a name that is empty or of another CPU. It tells whether it knows the name.
+func Use(name string) bool {
+	active = choose(name)
+	return slices.Contains([]string{"", "avx512", "avx2", "neon", "plain"}, name)
+}
 
 // available lists the sets that this CPU can run, best first.
 func available() []routines { return append(accelerated(), plain) }

@@ -51,3 +51,14 @@ test_that("arguments that would have no effect are refused", {
   expect_invalid(predict(model, new_data = X), "new_data")
   expect_invalid(predict(solve_cost(diag(2))), "does not know its points")
 })
+
+test_that("every way to write an unknown label gives Python's answer", {
+  unknown <- list(c(0, 1, -1), c(0, 1, NA), c("a", "b", ""), factor(c("a", "b", NA)), c(-1, 1, NA))
+  for (labels in unknown) {
+    model <- reshape_transport(0:2, 0:2, labels, target_labels = labels[c(2, 1, 3)], reg = 9)
+    expected <- solve_cost(rbind(c(40, 1, 4), c(1, 40, 1), c(4, 1, 0)), reg = 9)
+    expect_equal(model$plan, expected$plan)
+    shares <- proportions(t(expected$plan), 1)[, 1:2]
+    expect_equal(unname(predict(model, type = "probabilities")), shares)
+  }
+})

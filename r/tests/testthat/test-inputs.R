@@ -68,6 +68,37 @@ test_that("columns are matched by name", {
 test_that("weights are matched by name", {
   a <- setNames(random_weights(6), rownames(X))
   expect_equal(rowSums(solve_sample(X, Y, rev(a))$plan), a)
+  expect_invalid(solve_sample(X, Y, setNames(a, c("other", rownames(X)[-6]))), "only in part")
+  expect_warning(solve_sample(X, Y, setNames(a, 11:16)), "ignored", class = "reshapeot_row_order")
+})
+
+test_that("rows in another order go by position, and say so", {
+  before <- data.frame(x = c(0, 5, 9), y = c(0, 1, 4))
+  after <- before + 1
+  result <- solve_sample(as.matrix(before, rownames.force = TRUE), as.matrix(after, TRUE))
+  uses <- list(
+    function(rows) fit_metric(before, rows)$eta,
+    function(rows) transport(before, after, before, rows, refine = FALSE)$value,
+    function(rows) fit_metric(before, rows, result)$eta,
+    function(rows) transport_error(result, truth = rows),
+    function(rows) barycentric_map(result, rows),
+    function(rows) attributions(result, rows, after),
+    function(rows) predict(result, type = "labels", labels = setNames(rows$x, rownames(rows)))
+  )
+  shuffled <- after[3:1, ]
+  for (use in uses) {
+    quietly <- function(rows) suppressWarnings(use(rows), classes = "reshapeot_no_benefit")
+    expect_silent(by_position <- quietly(`rownames<-`(shuffled, NULL)))
+    expect_warning(found <- quietly(shuffled), "another order", class = "reshapeot_row_order")
+    expect_equal(found, by_position)
+  }
+})
+
+test_that("a check for CRAN gets two cores at most", {
+  withr::local_envvar("_R_CHECK_LIMIT_CORES_" = "TRUE")
+  expect_equal(c(thread_limit(NULL), thread_limit(1), thread_limit(8)), c(2, 1, 2))
+  withr::local_envvar("_R_CHECK_LIMIT_CORES_" = NA)
+  expect_equal(c(thread_limit(NULL), thread_limit(8)), c(0, 8))
 })
 
 test_that("names carry through", {

@@ -1,3 +1,5 @@
+skip_if_not(Sys.info()[["sysname"]] == "Linux", "these need the forks and /proc of Linux")
+
 # This is the longest, so it runs beside the others.
 many_rounds <- start_r(quote({
   X <- random_points(4)

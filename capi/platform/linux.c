@@ -1,10 +1,46 @@
-#ifndef _GNU_SOURCE
-#define _GNU_SOURCE
-#endif
-#include "signals.h"
+//go:build linux
 
+#include "unix.h"
+
+#include <malloc.h>
 #include <pthread.h>
-#include <stdbool.h>
+#include <stdatomic.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+
+#define MIB ((size_t)1 << 20)
+
+static bool can_map(size_t bytes, int protection) {
+    void *block = mmap(NULL, bytes, protection, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    return block != MAP_FAILED && munmap(block, bytes) == 0;
+}
+
+/* A thread takes a stack and, in glibc, the addresses of a malloc arena. As much
+ * again is left for the heap. */
+bool runtime_has_room_for_threads(int count) {
+    return can_map(2 * (size_t)count * (8 + 64) * MIB, PROT_NONE) &&
+           can_map(2 * (size_t)count * 8 * MIB + 64 * MIB, PROT_READ | PROT_WRITE);
+}
+
+/* Under a cap, which the host may set at any time, malloc arenas that hold a few bytes
+ * each would take the addresses that the heap needs. */
+void system_prepare_call(void) {
+#ifdef M_ARENA_MAX
+    static atomic_bool shared;
+    struct rlimit addresses;
+    if (!shared && getrlimit(RLIMIT_AS, &addresses) == 0 && addresses.rlim_cur != RLIM_INFINITY &&
+        !can_map(4096 * MIB, PROT_NONE))
+        shared = mallopt(M_ARENA_MAX, 1);
+#endif
+}
+
+const char *system_obstacle(void) {
+    if (!can_map(1434 * MIB, PROT_NONE))
+        return "starting libreshapeot needs 1.4 GiB of address space, although it uses little of it; raise ulimit -v";
+    if (!can_map(192 * MIB, PROT_READ | PROT_WRITE))
+        return "starting libreshapeot needs 192 MiB of writable memory, although it uses little of it; raise ulimit -d";
+    return NULL;
+}
 
 static sigset_t held_signals, mask_at_load;
 static struct sigaction actions_at_load[NSIG];
@@ -22,40 +58,13 @@ static void on_preemption(int number, siginfo_t *info, void *context) {
     go_preemption.sa_sigaction(number, info, context);
 }
 
-void signals_shield_go_thread(void) {
-    sigset_t all;
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, NULL);
+void system_prepare_thread(void) {
     pthread_sigqueue(pthread_self(), SIGURG, (union sigval){.sival_ptr = &go_preemption});
 }
 
-/* The same happens to a host's thread during its first call, so these handlers have
- * to use the signal stack. Hosts install them at any time. */
-static void move_to_signal_stack(int number) {
-    struct sigaction action;
-    if (sigaction(number, NULL, &action) == 0 && !(action.sa_flags & SA_ONSTACK) &&
-        action.sa_handler != SIG_DFL && action.sa_handler != SIG_IGN) {
-        action.sa_flags |= SA_ONSTACK;
-        sigaction(number, &action, NULL);
-    }
-}
-
-void signals_hold(sigset_t *saved) {
-    move_to_signal_stack(SIGCHLD);
-    move_to_signal_stack(SIGPROF);
-    pthread_sigmask(SIG_SETMASK, &held_signals, saved);
-}
-
-void signals_release(const sigset_t *saved) { pthread_sigmask(SIG_SETMASK, saved, NULL); }
-
 /* A priority puts this before Go's own constructor. */
 __attribute__((constructor(101))) static void before_go_loads(void) {
-    /* Faults become panics, and SIGURG is how Go preempts a goroutine. */
-    static const int needed_by_go[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGTRAP, SIGSYS, SIGABRT, SIGURG};
-    sigfillset(&held_signals);
-    for (size_t k = 0; k < sizeof needed_by_go / sizeof *needed_by_go; k++)
-        sigdelset(&held_signals, needed_by_go[k]);
-
+    signals_to_hold(&held_signals);
     for (int number = 1; number < NSIG; number++)
         sigaction(number, NULL, &actions_at_load[number]);
     pthread_sigmask(SIG_SETMASK, &held_signals, &mask_at_load);

@@ -1,4 +1,6 @@
-package work
+//go:build linux
+
+package platform
 
 import (
 	"io/fs"
@@ -12,19 +14,20 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// availableBytes is the least of what the machine, the cgroups and the resource
-// limits still allow.
-func availableBytes() float64 {
+// Available is the least of what the machine and the cgroups allow, and what the resource limits do.
+func Available() (memory, addresses float64) {
 	root := os.DirFS("/")
-	available := min(machineBytes(root), cgroupBytes(root))
+	addresses = math.Inf(1)
 	for resource, key := range map[int]string{unix.RLIMIT_AS: "VmSize:", unix.RLIMIT_DATA: "VmData:"} {
 		var limit unix.Rlimit
 		if unix.Getrlimit(resource, &limit) == nil && limit.Cur != unix.RLIM_INFINITY {
-			available = min(available, float64(limit.Cur)-1024*readNumber(root, "proc/self/status", key, 0))
+			addresses = min(addresses, float64(limit.Cur)-1024*readNumber(root, "proc/self/status", key, 0))
 		}
 	}
-	return available
+	return min(machineBytes(root), cgroupBytes(root)), addresses
 }
+
+func adviseLargePages(block []byte) { _ = unix.Madvise(block, unix.MADV_HUGEPAGE) }
 
 func machineBytes(root fs.FS) float64 {
 	const addressSpaceKiB = 1 << 37
@@ -32,7 +35,7 @@ func machineBytes(root fs.FS) float64 {
 }
 
 // cgroupBytes checks the process's cgroup and its ancestors, in both versions of
-// the interface. Cached files count as free, since the kernel drops them first.
+// the interface. Cached files and reclaimable slab count as free, since the kernel drops them first.
 func cgroupBytes(root fs.FS) float64 {
 	available := math.Inf(1)
 	memberships, _ := fs.ReadFile(root, "proc/self/cgroup")
@@ -51,9 +54,15 @@ func cgroupBytes(root fs.FS) float64 {
 			read := func(file, key string, otherwise float64) float64 {
 				return readNumber(root, path.Join(mount, group, file), key, otherwise)
 			}
-			if most := read(limit, "", math.Inf(1)); most < 1<<60 {
-				cached := read("memory.stat", prefix+"inactive_file", 0) + read("memory.stat", prefix+"active_file", 0)
-				available = min(available, most-read(usage, "", 0)+cached)
+			// Beyond memory.high the process crawls. Version 1 shows the limits of hidden ancestors in its statistics.
+			unlimited := math.Inf(1)
+			most := min(read(limit, "", unlimited), read("memory.high", "", unlimited), read("memory.stat", "hierarchical_memory_limit ", unlimited))
+			if most < 1<<60 {
+				room := most - read(usage, "", 0)
+				for _, cache := range []string{"inactive_file ", "active_file ", "slab_reclaimable "} {
+					room += read("memory.stat", prefix+cache, 0)
+				}
+				available = min(available, room)
 			}
 			if group == "/" {
 				break

@@ -3,8 +3,10 @@
 
 #include "bridge.h"
 
+EXPORTED
 const char *reshapeot_version(void) { return RESHAPEOT_VERSION; }
 
+EXPORTED
 const char *reshapeot_status_name(reshapeot_status status) {
     static const char *const names[] = {
         [RESHAPEOT_OK] = "ok",
@@ -22,11 +24,13 @@ const char *reshapeot_status_name(reshapeot_status status) {
     return (size_t)status < sizeof names / sizeof *names ? names[status] : "unknown status";
 }
 
+EXPORTED
 void reshapeot_call_init(reshapeot_call *call, size_t size) {
     static const reshapeot_call defaults;
     bridge_init(call, size, &defaults, sizeof defaults);
 }
 
+EXPORTED
 void reshapeot_problem_init(reshapeot_problem *problem, size_t size) {
     static const reshapeot_problem defaults = {
         .reg = NAN, .mass = NAN, .unbalanced_a = NAN, .unbalanced_b = NAN,
@@ -35,21 +39,25 @@ void reshapeot_problem_init(reshapeot_problem *problem, size_t size) {
     bridge_init(problem, size, &defaults, sizeof defaults);
 }
 
+EXPORTED
 void reshapeot_plan_init(reshapeot_plan *plan, size_t size) {
     static const reshapeot_plan defaults = {.reg = NAN, .cost_scale = NAN};
     bridge_init(plan, size, &defaults, sizeof defaults);
 }
 
+EXPORTED
 void reshapeot_explain_options_init(reshapeot_explain_options *options, size_t size) {
     static const reshapeot_explain_options defaults = {.p = 2, .q = 2, .beta = NAN};
     bridge_init(options, size, &defaults, sizeof defaults);
 }
 
+EXPORTED
 void reshapeot_guidance_init(reshapeot_guidance *guidance, size_t size) {
     static const reshapeot_guidance defaults;
     bridge_init(guidance, size, &defaults, sizeof defaults);
 }
 
+EXPORTED
 void reshapeot_metric_options_init(reshapeot_metric_options *options, size_t size) {
     static const reshapeot_metric_options defaults = {
         .gamma = NAN, .alpha = NAN, .eta = NAN, .degree = NAN, .coef0 = NAN,
