@@ -36,10 +36,10 @@ func TestSearchingFindsWhatReadingAllDoes(t *testing.T) {
 			v[j] = 0.8*source.At(0, j) + 1e-4*rng.Float64()
 		}
 		v[5] = math.Inf(-1)
-		want, _ := Cheapest(ctl, source, v)
-		got, _ := Cheapest(ctl, searched, v)
-		wantBack, _ := CheapestByColumn(ctl, source, want)
-		gotBack, _ := CheapestByColumn(ctl, searched, want)
+		want, _ := CTransform(ctl, source, v)
+		got, _ := CTransform(ctl, searched, v)
+		wantBack, _ := CTransformByColumn(ctl, source, want)
+		gotBack, _ := CTransformByColumn(ctl, searched, want)
 		for k := range m {
 			if got[k] != want[k] || gotBack[k] != wantBack[k] {
 				t.Fatalf("%T, point %d: %v and %v, not %v and %v", ground, k, got[k], gotBack[k], want[k], wantBack[k])

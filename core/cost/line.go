@@ -21,8 +21,8 @@ func OnALine(source Source) (x, y []float64, ok bool) {
 	return nil, nil, false
 }
 
-// cheapestOnALine is Cheapest from x to y by divide and conquer: the cheapest partner moves right as a point does.
-func cheapestOnALine(ctl *work.Control, at func(i, j int) float64, x, y, v, least []float64, partner []int) {
+// cTransformOnALine is CTransform from x to y by divide and conquer: the cheapest partner moves right as a point does.
+func cTransformOnALine(ctl *work.Control, at func(i, j int) float64, x, y, v, least []float64, partner []int) {
 	var divide func(points, partners []int)
 	divide = func(points, partners []int) {
 		if len(points) == 0 {

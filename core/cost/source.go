@@ -3,6 +3,9 @@
 //
 // A Source never changes, so goroutines share it, each with its own Block. Its
 // entries are never NaN or −Inf; +Inf forbids a pair.
+//
+// A Hierarchy bounds the costs between groups of points, so that c-transforms and pricing
+// descend two trees and read few pairs (after Schmitzer and Schnörr 2013).
 package cost
 
 import (

@@ -1,5 +1,8 @@
 // Package explain reads answers off a plan: where points go, and what drove the
 // shift. The plan may come from any cost; differences here are plain Euclidean.
+//
+// The map is the barycentric projection (Courty et al. 2017). The attributions split each
+// pair's relevance among its features, as in Naumann et al. (2026); docs/method.md has the formulas.
 package explain
 
 import (
@@ -65,7 +68,7 @@ func ExtendMap(ctl *work.Control, known, mapped, points, out array.Matrix) error
 	); err != nil {
 		return err
 	}
-	_, nearest := cost.Cheapest(ctl, cost.Squared(points, known), make([]float64, known.Rows))
+	_, nearest := cost.CTransform(ctl, cost.Squared(points, known), make([]float64, known.Rows))
 	for i, k := range nearest {
 		for f := range points.Cols {
 			out.Set(i, f, mapped.At(k, f)+(points.At(i, f)-known.At(k, f)))

@@ -1,8 +1,10 @@
 // Package metric learns the ground cost from tracked points, and applies it.
 //
 // With Σ the second moment of the tracked displacements, in the input space or in
-// that of a kernel, the cost is c(x, y) = (x − y)ᵀ (I + ηΣ)⁻¹ (x − y). A Metric is
-// plain data and never changes once made, so goroutines share it. Its matrices are
+// that of a kernel, the cost is c(x, y) = (x − y)ᵀ (I + ηΣ)⁻¹ (x − y) (Naumann et al. 2026).
+// Beyond max_rank pairs, a pivoted Cholesky factor stands for the Gram matrix.
+//
+// A Metric is plain data and never changes once made, so goroutines share it. Its matrices are
 // row-major and its own. A nil *Metric is the squared Euclidean distance.
 package metric
 

@@ -56,8 +56,8 @@ func (t *task) cTransforms(ctl *work.Control, r *Result) (u, v []float64) {
 		}
 		return potentials
 	}
-	u, _ = cost.Cheapest(ctl, t.source, absent(r.V, t.B))
-	v, _ = cost.CheapestByColumn(ctl, t.source, absent(r.U, t.A))
+	u, _ = cost.CTransform(ctl, t.source, absent(r.V, t.B))
+	v, _ = cost.CTransformByColumn(ctl, t.source, absent(r.U, t.A))
 	if !t.entropic() {
 		return u, v
 	}

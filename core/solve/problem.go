@@ -1,6 +1,9 @@
 // Package solve finds transport plans: exact, entropic, partial, unbalanced and
 // Laplacian-regularised. The arguments describe the problem and the package
 // chooses the algorithm. A result never depends on the number of threads.
+//
+// The Laplacian penalty (Courty et al. 2017) is minimised here, by fully corrective Frank–Wolfe
+// (Lacoste-Julien and Jaggi 2015). The other algorithms are in internal/.
 package solve
 
 import (

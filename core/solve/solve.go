@@ -230,12 +230,12 @@ func (t *task) completePotentials(ctl *work.Control, u, v []float64, rows, cols 
 			u[i] = math.Inf(-1)
 		}
 		var least []float64
-		least, colPartners = cost.CheapestByColumn(ctl, t.source.Pick(array.Range(len(u)), cols), u)
+		least, colPartners = cost.CTransformByColumn(ctl, t.source.Pick(array.Range(len(u)), cols), u)
 		store(v, cols, least, colPartners)
 	}
 	if len(rows) > 0 {
 		var least []float64
-		least, rowPartners = cost.Cheapest(ctl, t.source.Pick(rows, array.Range(len(v))), v)
+		least, rowPartners = cost.CTransform(ctl, t.source.Pick(rows, array.Range(len(v))), v)
 		store(u, rows, least, rowPartners)
 	}
 	return rowPartners, colPartners

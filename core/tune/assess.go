@@ -77,7 +77,7 @@ func (s *study) predictionErrors(ctl *work.Control, r recipe, f fold, overlap fl
 	default:
 		// Without its partner, a source takes the target that is cheapest at the plan's prices.
 		a, strangers := f.pool.attempt(ctl, s.metric(ctl, r)), f.pool.y.Slice(0, f.pool.y.Rows-f.hidden)
-		_, taken := cost.Cheapest(ctl, must(a.metric.Source(ctl, hidden.Source, strangers)), a.result.V)
+		_, taken := cost.CTransform(ctl, must(a.metric.Source(ctl, hidden.Source, strangers)), a.result.V)
 		seen, unseen = s.planErrors(ctl, f, a.result), errorsAt(strangers.Pick(taken))
 	}
 	for k, e := range unseen {

@@ -14,23 +14,47 @@ func bootstrap(draws int, paired bool) Bootstrap {
 	return Bootstrap{Explain: explain.Defaults(), Draws: draws, Level: 0.9, Paired: paired}
 }
 
-// On a line, x → 2x + 3 is optimal, and E(x + 3)² = 10 for a standard normal x.
+// At a standard normal x, each move has a known mean square in each feature.
 func TestIntervalsCoverAboutAsOftenAsTheySay(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow")
+	}
 	stretch := func(_ *rand.Rand, p []float64) { p[0] = 2*p[0] + 3 }
-	for _, paired := range []bool{true, false} {
-		covered := 0
-		for seed := range uint64(100) {
-			d := newShift(seed, 30, 1, 0, stretch).Data
-			if !paired {
-				d.Y = newShift(seed+1000, 30, 1, 0, stretch).Y
+	shear := func(random *rand.Rand, p []float64) {
+		p[0], p[1], p[2] = p[0]+2*p[1], p[1]+1+0.05*random.NormFloat64(), p[2]+0.5*p[0]
+	}
+	for _, c := range []struct {
+		name            string
+		move            mover
+		points, tracked int
+		paired          bool
+		truth           []float64
+	}{
+		{"a line, paired", stretch, 100, 0, true, []float64{10}},
+		{"a line, strangers", stretch, 100, 0, false, []float64{10}},
+		{"a turn that takes pairs to see", quarterTurn, 100, 10, true, []float64{2, 2}},
+		{"a shear in three dimensions", shear, 100, 10, true, []float64{4, 1.0025, 0.25}},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			t.Parallel()
+			var covered, intervals float64
+			for seed := range uint64(400 / len(c.truth)) {
+				d := newShift(seed, c.points, len(c.truth), c.tracked, c.move).Data
+				if !c.paired {
+					d.Y = newShift(seed+1000, c.points, len(c.truth), 0, c.move).Y
+				}
+				found := must(Intervals(work.NewControl(1), d, bootstrap(100, c.paired)))
+				for f, truth := range c.truth {
+					if intervals++; found.Lower[f] < truth && truth < found.Upper[f] {
+						covered++
+					}
+				}
 			}
-			if found := must(Intervals(work.NewControl(2), d, bootstrap(60, paired))); found.Lower[0] < 10 && 10 < found.Upper[0] {
-				covered++
+			// 100 draws take 2 points off a percentile interval's level, and the share has a standard error of 1.7.
+			if share := covered / intervals; share < 0.83 || share > 0.95 {
+				t.Errorf("%.3f of the intervals at 90%% cover the truth", share)
 			}
-		}
-		if covered < 78 || covered > 97 {
-			t.Errorf("paired %v: %d of 100 intervals at 90%% cover the truth", paired, covered)
-		}
+		})
 	}
 }
 

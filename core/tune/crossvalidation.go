@@ -152,6 +152,10 @@ func (c *crossValidation) judge(ctl *work.Control) verdict {
 	if c.pairs.Count() == 0 {
 		return verdict{}
 	}
+	// Among a handful of targets even the first rank looks like chance, so the prior stands.
+	if fewestTargets := 4; c.folds[0].pool.y.Rows < fewestTargets {
+		return verdict{true, slices.Repeat([]float64{1 - soundShares[1]}, c.pairs.Count())}
+	}
 	var ranks [][]float64
 	// Shuffled pairs from a few places can pass for moves between those places. So many
 	// pairs must also be told from each other, unless they halve the error anyway.

@@ -97,7 +97,7 @@ func (f fold) ranks(ctl *work.Control, a attempt) (inPool, inFold []float64) {
 		hi := min(lo+band, len(f.rows))
 		x, y := array.Stack(f.pool.x, f.heldOut.Source.Slice(lo, hi)), array.Stack(f.pool.y, f.heldOut.Target.Slice(lo, hi))
 		costs, rows, cols := must(a.metric.Source(ctl, x, y)), array.Range(x.Rows), array.Range(y.Rows)
-		prices, _ := cost.CheapestByColumn(ctl, costs.Pick(rows[:n], cols[m:]), a.result.U)
+		prices, _ := cost.CTransformByColumn(ctl, costs.Pick(rows[:n], cols[m:]), a.result.U)
 		cost.EachRow(ctl, costs.Pick(rows[n:], cols), new(cost.Block), 0, hi-lo, func(k int, row []float64) {
 			own := row[m+k] - prices[k]
 			inPool = append(inPool, (0.5+countBelow(own, row[:m], a.result.V))/float64(m+1))

@@ -64,7 +64,7 @@ func (r *relatives) propagate(ctl *work.Control, m *metric.Metric, softness floa
 	linked := array.Where(links.Rows, func(anchor int) bool { return vec.Sum(links.Row(anchor)) > 0 })
 	points := r.whole.x.Pick(array.Pick(r.sources.Anchors, linked)).Divided(r.units)
 	centres := points.Slice(0, min(mostRank, points.Rows))
-	_, groups := cost.Cheapest(ctl, cost.Squared(points, centres), make([]float64, centres.Rows))
+	_, groups := cost.CTransform(ctl, cost.Squared(points, centres), make([]float64, centres.Rows))
 	starts, ends := array.New(links.Rows, centres.Rows), array.New(centres.Rows, links.Cols)
 	for k, anchor := range linked {
 		starts.Set(anchor, groups[k], vec.Sum(links.Row(anchor))/prior)

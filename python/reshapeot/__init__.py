@@ -1,8 +1,12 @@
 """Optimal transport with a ground cost learned from tracked pairs.
 
+>>> import numpy as np
 >>> import reshapeot as rot
->>> res = rot.transport(X, Y, tracked_source, tracked_target, population="auto")
->>> res.partners, res.predict(), res.attributions(), res.report
+>>> before = np.random.default_rng(0).normal(size=(110, 2))
+>>> after = before @ [[0, 1], [-1, 0]]  # a quarter turn
+>>> res = rot.transport(before[10:], after[10:], before[:10], after[:10])
+>>> res.partners[:5]
+array([0, 1, 2, 3, 4])
 """
 
 import importlib as _importlib

@@ -14,7 +14,10 @@ def attribution_cosine(r1: ArrayLike, r2: ArrayLike) -> float:
 
     Two Series are matched by name.
 
-    >>> attribution_cosine(res.attributions(), truth)
+    Examples
+    --------
+    >>> round(rot.attribution_cosine([3, 4], [1, 0]), 3)
+    0.6
     """
     labels = _tables.row_labels(r1)
     first = _arrays.vector("r1", r1)

@@ -43,7 +43,9 @@ def solve_many(
 
     Examples
     --------
-    >>> results = solve_many({"X": X, "Y": Y, "metric": metric} for X, Y in snapshots)
+    >>> problems = [{"C": [[0, 2], [1, 1]]}, {"X": [[0]], "Y": [[3]]}]
+    >>> [res.value for res in rot.solve_many(problems)]
+    [0.5, 9.0]
     """
     if isinstance(problems, Mapping):
         raise ValueError("problems must be a list of dicts, not one dict")

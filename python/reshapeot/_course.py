@@ -33,14 +33,6 @@ class Course:
     Values and labels have an entry for each row of the table, or name one of its columns.
     Those that are read at one time may also be given for that time's rows alone. Answers are
     pandas objects if the table had an index, and otherwise arrays with the labels in sorted order.
-
-    Attributes
-    ----------
-    times
-        The distinct times, rising.
-    results
-        ``results[t0, t1]`` is the `Result` of the step between two consecutive times, with
-        rows and columns in the order of the table.
     """
 
     # The bytes of its file are the course; the handle is a cache.
@@ -57,10 +49,12 @@ class Course:
 
     @property
     def times(self) -> list[Any]:
+        """The distinct times, rising."""
         return list(self._rows.layout.axis.keys)
 
     @property
     def results(self) -> Mapping[tuple[Any, Any], Result]:
+        """``results[t0, t1]`` is a step's `Result`, with rows and columns in the table's order."""
         if self._results is None:
             self._results = _Results(self)
         return self._results
@@ -72,7 +66,11 @@ class Course:
         probabilities. The answer is for the rows at `end` or, by default, for the whole table:
         NaN before `start`, and for a point that has arrived since.
 
-        >>> course.push(adata.obs["cell_type"] == "stem")
+        Examples
+        --------
+        >>> course = rot.time_course([0, 5, 1, 7], times=[0, 0, 1, 1], ids=list("abab"))
+        >>> course.push([10, 20], end=1)
+        array([10., 20.])
         """
         first, last = self._rows.span(start, end)
         return self._carry("push", values, first, last, first, None if end is None else last)
@@ -82,7 +80,11 @@ class Course:
 
         It mirrors `push`: `end` is the last time by default, and `start` picks rows.
 
-        >>> course.pull(expression, start=2)
+        Examples
+        --------
+        >>> course = rot.time_course([0, 5, 1, 7], times=[0, 0, 1, 1], ids=list("abab"))
+        >>> course.pull([10, 20], start=0)
+        array([10., 20.])
         """
         first, last = self._rows.span(start, end)
         return self._carry("pull", values, first, last, last, None if start is None else first)
@@ -93,7 +95,12 @@ class Course:
         The answer is for the rows at `start` or, by default, for the whole table, with NaN after
         `end`. What a row lacks of 1 is the probability of leaving, or of ending without a label.
 
-        >>> course.fates("cell_type")
+        Examples
+        --------
+        >>> course = rot.time_course([0, 5, 1, 7], times=[0, 0, 1, 1], ids=list("abab"))
+        >>> course.fates(["stem", "stem", "skin", "blood"], start=0)
+        array([[0., 1.],
+               [1., 0.]])
         """
         first, last = self._rows.span(start, end)
         classes, codes = self._rows.codes(labels, last)
@@ -111,7 +118,11 @@ class Course:
 
         With "forward" each row sums to 1, with "backward" each column, and with "joint" all.
 
-        >>> course.transitions("cell_type", 4, 6)
+        Examples
+        --------
+        >>> course = rot.time_course([0, 5, 1, 7], times=[0, 0, 1, 1], ids=list("abab"))
+        >>> course.transitions(["stem", "stem", "skin", "blood"])
+        array([[0.5, 0.5]])
         """
         earlier, later, table = self._transitions(labels, *self._rows.span(start, end), normalize)
         return table if self._rows.index is None else _tables.frame(table, earlier, later)
@@ -122,7 +133,12 @@ class Course:
         Tracked individuals move on straight lines; a resampled population keeps its spread.
         `count` is by default as many as there are.
 
-        >>> course.interpolate(3)
+        Examples
+        --------
+        >>> course = rot.time_course([0, 5, 1, 7], times=[0, 0, 1, 1], ids=list("abab"))
+        >>> course.interpolate(0.5)
+        array([[0.5],
+               [6. ]])
         """
         moment = self._rows.layout.axis.number("time", time)
         settings = {"count": _options.count("count", count), "seed": _options.seed(seed)}
@@ -136,7 +152,11 @@ class Course:
         `group` is true for the sources that count, or weighs them. `loadings` takes principal
         components back to genes: a matrix with a row for each, or True for an AnnData's own.
 
-        >>> course.attributions(adata.obs["cell_type"] == "stem", loadings=True)
+        Examples
+        --------
+        >>> course = rot.time_course([0, 5, 1, 7], times=[0, 0, 1, 1], ids=list("abab"))
+        >>> course.attributions()
+        array([[2.5]])
         """
         genes = self._rows.loadings(loadings)
         weights = None if group is None else self._rows.weights(group)
@@ -153,7 +173,11 @@ class Course:
         A track ends where it divides, and each daughter's has it as `mother`. `predecessor` is the
         position of the row before. Both are -1 for none. Without pandas it is a record array.
 
-        >>> course.tracks().groupby("track").size()
+        Examples
+        --------
+        >>> course = rot.time_course([0, 5, 1, 7], times=[0, 0, 1, 1], ids=list("abab"))
+        >>> course.tracks()["track"].tolist()
+        [0, 1, 0, 1]
         """
         found = self._tracks()
         if warning := found.pop("warning"):
@@ -171,7 +195,12 @@ class Course:
         A row keeps at most `most` entries; by default, so many that a plan has 8 million. A
         warning says when that loses more mass.
 
-        >>> couplings = course.sparse_couplings(0.9); couplings.kept
+        Examples
+        --------
+        >>> course = rot.time_course([0, 5, 1, 7], times=[0, 0, 1, 1], ids=list("abab"))
+        >>> course.sparse_couplings(0.9)[0, 1].toarray()
+        array([[0.5, 0. ],
+               [0. , 0.5]])
         """
         try:
             from scipy.sparse import csr_matrix
@@ -197,7 +226,14 @@ class Course:
         it gets ``_fates``, and ``obs`` the likeliest ``_fate``. Where individuals were linked,
         ``obs`` gets ``_track`` and ``_mother``.
 
-        >>> course.annotate(adata, "cell_type"); adata.write_h5ad("fates.h5ad")
+        Examples
+        --------
+        >>> import anndata
+        >>> adata = anndata.AnnData(np.c_[[0.0, 5, 1, 7]])
+        >>> course = rot.time_course(adata, [0, 0, 1, 1], list("abab"), use_rep="X")
+        >>> course.annotate(adata)
+        >>> list(adata.obs)
+        ['reshapeot_track', 'reshapeot_mother']
         """
         order = _annotate.row_order(adata, self._rows)
         predicted = np.full(self._points.shape, np.nan)

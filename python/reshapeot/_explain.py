@@ -78,7 +78,10 @@ def explain(
 
     Examples
     --------
-    >>> explain(ot.emd([], [], C), X, Y, directions=2).directions
+    >>> plan, X, Y = np.eye(2) / 2, [[0, 0], [5, 0]], [[2, 0], [7, 1]]
+    >>> why = rot.explain(plan, X, Y)
+    >>> why.features, why.sources
+    (array([4. , 0.5]), array([2. , 2.5]))
     """
     coupling = _plan.convert("plan", plan)
     x, y = coupling.sides(X, Y)
@@ -122,7 +125,11 @@ def attributions(
 
     For p = q = 2 feature k has ``sum P[i, j] (X[i, k] - Y[j, k])^2``.
 
-    >>> attributions(plan, X, Y)
+    Examples
+    --------
+    >>> plan, X, Y = np.eye(2) / 2, [[0, 0], [5, 0]], [[2, 0], [7, 1]]
+    >>> rot.attributions(plan, X, Y)
+    array([4. , 0.5])
     """
     explanation = explain(plan, X, Y, p, q, beta, groups, threads=threads)
     return explanation.features if groups is None else explanation.groups

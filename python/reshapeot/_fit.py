@@ -67,7 +67,9 @@ def fit_metric(
 
     Examples
     --------
-    >>> metric = fit_metric(tracked_source, tracked_target, kernel="rbf", gamma=2, alpha=1e4)
+    >>> metric = rot.fit_metric([[0, 0]], [[2, 0]], alpha=3)  # one point moved east
+    >>> metric.cost([[0, 0]], [[1, 0], [0, 1]])  # east is now cheaper than north
+    array([[0.25, 1.  ]])
     """
     if isinstance(coupling, str):
         raise ValueError(f"coupling is {coupling!r}; to choose a kernel, write kernel=")

@@ -34,7 +34,7 @@ def columnar(name: str, value: Any) -> Any:
     frame: Any = narwhals.from_native(value, pass_through=True)
     if isinstance(frame, narwhals.LazyFrame):
         raise ValueError(f"{name} is a lazy table; pass {name}.collect()")
-    if type(frame) is not narwhals.DataFrame or frame.implementation.name in ("DUCKDB", "IBIS"):
+    if type(frame) is not narwhals.DataFrame or narwhals.get_level(frame) != "full":
         if not hasattr(value, "__arrow_c_stream__"):
             return None
         frame = narwhals.from_native(importlib.import_module("pyarrow").table(value))

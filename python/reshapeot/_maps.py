@@ -23,7 +23,11 @@ def barycentric_map(
     `plan` is a Result or any dense or sparse plan. A source without mass stays at its row of
     `X`, and gets zeros if the sources are not known. A Result from points knows X and Y.
 
-    >>> barycentric_map(plan, Y)
+    Examples
+    --------
+    >>> rot.barycentric_map([[0.25, 0.25], [0, 0.5]], Y=[[0], [4]])
+    array([[2.],
+           [4.]])
     """
     mapped = _mapped(_plan.convert("plan", plan), X, Y, threads)
     return mapped.like(mapped.values)
@@ -41,7 +45,10 @@ def transport_error(
 
     Row i of `truth` is where source i really went.
 
-    >>> transport_error(plan, Y, truth)
+    Examples
+    --------
+    >>> rot.transport_error([[0.25, 0.25], [0, 0.5]], Y=[[0], [4]], truth=[[0], [4]])
+    1.0
     """
     mapped = _mapped(_plan.convert("plan", plan), X, Y, threads)
     partners = _tables.points("truth", truth).ordered("truth", mapped.names, "those of Y")

@@ -42,7 +42,10 @@ class Metric:
     def cost(self, X: ArrayLike, Y: ArrayLike, *, threads: int | None = None) -> Floats:
         """Give the float64 (n, m) matrix of costs, ready for any solver.
 
-        >>> C = metric.cost(X, Y)
+        Examples
+        --------
+        >>> rot.fit_metric([[0]], [[2]], alpha=3).cost([[0]], [[2], [4]])
+        array([[1., 4.]])
         """
         x, y = self._clouds(_tables.points("X", X), _tables.points("Y", Y))
         call = Call(threads)
@@ -69,7 +72,13 @@ class Metric:
     def predict(self, X: ArrayLike, *, threads: int | None = None) -> Labelled:
         """Give the expected later position of each point (for a metric from `transport`).
 
-        >>> later = load_metric("metric.npz").predict(X_new)
+        Examples
+        --------
+        >>> before = np.random.default_rng(0).normal(size=(110, 2))
+        >>> after = before @ [[0, 1], [-1, 0]]  # a quarter turn
+        >>> res = rot.transport(before[10:], after[10:], before[:10], after[:10])
+        >>> res.metric.predict([[1, 2]]).round(1)
+        array([[-2.,  1.]])
         """
         return self._map("metric_predict", X, threads)
 
@@ -256,7 +265,11 @@ def load_metric(path: FilePath, kernel: Kernel | None = None) -> Metric:
     A file holds no code, so a metric with a custom kernel needs that function again as
     `kernel`. A damaged or newer file raises ValueError.
 
-    >>> metric = load_metric("metric.npz")
+    Examples
+    --------
+    >>> rot.fit_metric([[0]], [[2]], alpha=3).save("metric.npz")
+    >>> rot.load_metric("metric.npz").alpha
+    3.0
     """
     if kernel is not None and not callable(kernel):
         raise ValueError(f"kernel must be a function k(A, B), not {kernel!r}")

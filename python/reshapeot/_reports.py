@@ -18,8 +18,10 @@ if TYPE_CHECKING:
 
 
 def _plots() -> Any:
-    from . import _report_plots  # on demand, because matplotlib is optional
-
+    try:
+        from . import _report_plots  # on demand, because matplotlib is optional
+    except ImportError as error:
+        raise ImportError("plot needs matplotlib: pip install matplotlib") from error
     return _report_plots
 
 
@@ -90,7 +92,7 @@ class Report:
 
     def plot(self) -> Figure:
         """Draw the held-out errors by method and by pair. Needs matplotlib."""
-        figure: Figure = _plots().report(self)
+        figure: Figure = _plots().report(**vars(self))
         return figure
 
     def __repr__(self) -> str:
@@ -127,7 +129,7 @@ class Tuning:
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the errors as a heat map, with the choice marked. Needs matplotlib."""
-        drawn: Axes = _plots().tuning(self, ax)
+        drawn: Axes = _plots().tuning(ax, **vars(self))
         return drawn
 
     def __repr__(self) -> str:
@@ -155,7 +157,7 @@ class Intervals:
 
     def plot(self, ax: Axes | None = None, top: int = 20) -> Axes:
         """Draw the `top` largest attributions as bars with whiskers. Needs matplotlib."""
-        drawn: Axes = _plots().intervals(self, ax, top)
+        drawn: Axes = _plots().intervals(ax, top, **vars(self))
         return drawn
 
     def __repr__(self) -> str:

@@ -134,7 +134,13 @@ class Result(HasCoupling):
 
         New points move as the learned model says. The sources also use the targets.
 
-        >>> res.predict(), res.predict(X_new)
+        Examples
+        --------
+        >>> before = np.random.default_rng(0).normal(size=(110, 2))
+        >>> after = before @ [[0, 1], [-1, 0]]  # a quarter turn
+        >>> res = rot.transport(before[10:], after[10:], before[:10], after[:10])
+        >>> res.predict([[1, 2]]).round(1)
+        array([[-2.,  1.]])
         """
         predicted, source = self._answered("predict").predicted, self._coupling.source
         assert self.metric is not None and source is not None

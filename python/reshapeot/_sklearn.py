@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import sys
+import traceback
 from typing import Any, TypeVar
 
 from . import _errors
@@ -58,8 +59,11 @@ def not_fitted(estimator: object) -> Exception:
 
 def warn_in_a_pipeline() -> None:
     """A Pipeline tells a step nothing of itself, so only the caller's frame shows one."""
-    caller = _errors.first_frame_outside(sys._getframe())[0]
-    if caller is not None and caller.f_globals.get("__name__") == "sklearn.pipeline":
+    modules = (
+        frame.f_globals.get("__name__") for frame, _ in traceback.walk_stack(sys._getframe())
+    )
+    inside = (__name__, f"{__package__}._estimator")
+    if next((name for name in modules if name not in inside), None) == "sklearn.pipeline":
         _errors.warn(
             "as a step of a Pipeline, ReshapeTransport takes all points for sources, also in "
             "predict and score, and the earlier steps do not reach Xt or the tracked pairs. "

@@ -79,7 +79,7 @@ def solve(
     gradients
         Give the result the gradients of its value in the weights, and in the cost or the points.
     threads
-        The most cores to use. By default RESHAPEOT_NUM_THREADS, or all.
+        The most cores to use. By default RESHAPEOT_NUM_THREADS, OMP_NUM_THREADS, or all.
     progress
         True for a bar on stderr, or a function that takes a `Progress`.
 
@@ -94,7 +94,7 @@ def solve(
 
     Examples
     --------
-    >>> solve([[0, 2], [1, 1]]).value
+    >>> rot.solve([[0, 2], [1, 1]]).value
     0.5
     """
     return warn_if_early(Problem(locals()).solve(threads, progress))
@@ -132,8 +132,9 @@ def solve_sample(
 
     Examples
     --------
-    >>> res = solve_sample(X, Y, metric=fit_metric(tracked_source, tracked_target))
-    >>> res.barycentric_map(), res.attributions()
+    >>> res = rot.solve_sample([[0], [1]], [[4], [2]], metric="euclidean")
+    >>> res.value, res.barycentric_map().ravel()
+    (2.5, array([2., 4.]))
     """
     return warn_if_early(Problem(locals()).solve(threads, progress))
 

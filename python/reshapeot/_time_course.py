@@ -62,8 +62,9 @@ def time_course(
 
     Examples
     --------
-    >>> course = time_course(adata, "day", ids="clone", use_rep="X_pca")
-    >>> course.fates("cell_type"), course.transitions("cell_type")
+    >>> course = rot.time_course([0, 5, 1, 7], times=[0, 0, 1, 1], ids=list("abab"))
+    >>> course.results[0, 1].partners
+    array([0, 1])
     """
     table, layout = _long_table.read(points, times, ids, growth, use_rep)
     choices = _options.choice("population", population, _abi.POPULATIONS), _options.seed(seed)
@@ -107,7 +108,12 @@ def load_course(path: FilePath) -> Course:
     The file has the table's points, times and names, but not its other columns, so labels
     are passed as values. A damaged or newer file raises ValueError.
 
-    >>> course = load_course("course.npz")
+    Examples
+    --------
+    >>> course = rot.time_course([0, 5, 1, 7], times=[0, 0, 1, 1], ids=list("abab"))
+    >>> course.save("course.npz")
+    >>> len(rot.load_course("course.npz").times)
+    2
     """
     call = Call()
     handle = Handle(call.library, "course")

@@ -22,7 +22,11 @@ def pairs_from_tracks(
     Each row of `points` has a label in `ids` and a number or a date in `times`, in any order.
     Returns where each step starts, where it ends, and the id of its track.
 
-    >>> source, target, tracks = pairs_from_tracks(fixes[["x", "y"]], fixes.bird, fixes.time)
+    Examples
+    --------
+    >>> source, target, tracks = rot.pairs_from_tracks([5, 0, 2], ["a"] * 3, times=[3, 1, 2])
+    >>> source.ravel(), target.ravel()
+    (array([0., 2.]), array([2., 5.]))
     """
     table = _tables.points("points", points)
     rows = "the index of points"
@@ -45,7 +49,10 @@ def fit_metric_from_tracks(
 ) -> Metric:
     """Fit a metric to the steps of `pairs_from_tracks`, with the options of `fit_metric`.
 
-    >>> metric = fit_metric_from_tracks(points, ids, times, kernel="rbf")
+    Examples
+    --------
+    >>> rot.fit_metric_from_tracks([5, 0, 2], ["a"] * 3, times=[3, 1, 2]).n_pairs
+    2
     """
     source, target, _ = pairs_from_tracks(points, ids, times)
     return fit_metric(source, target, **options)

@@ -80,8 +80,12 @@ def transport(
 
     Examples
     --------
-    >>> res = transport(X, Y, tracked_source, tracked_target, population="auto")
-    >>> print(res.report, res.partners)
+    >>> before = np.random.default_rng(0).normal(size=(110, 2))
+    >>> after = before @ [[0, 1], [-1, 0]]  # a quarter turn
+    >>> X, Y = before[10:100], after[20:]  # ten leave, and ten arrive
+    >>> res = rot.transport(X, Y, before[:10], after[:10], population="auto")
+    >>> res.report.population, res.partners[8:13]
+    ('open', array([-1, -1,  0,  1,  2]))
     """
     problem = Problem({"X": X, "Y": Y, "a": a, "b": b})
     given = Guidance(tracked_source, tracked_target, tracks, weights, coupling, ids)
@@ -144,7 +148,11 @@ def tune(
 
     Examples
     --------
-    >>> res = solve_sample(X, Y, metric=tune(X, Y, tracked_source, tracked_target).metric)
+    >>> before = np.random.default_rng(0).normal(size=(110, 2))
+    >>> after = before @ [[0, 1], [-1, 0]]  # a quarter turn
+    >>> tuning = rot.tune(before[30:], after[30:], before[:30], after[:30])
+    >>> tuning.kernel, tuning.error < tuning.classical_error
+    ('rbf', True)
     """
     problem = Problem({"X": X, "Y": Y, "a": a, "b": b})
     given = Guidance(tracked_source, tracked_target, tracks, weights, coupling, ids)
@@ -201,7 +209,12 @@ def attribution_intervals(
 
     Examples
     --------
-    >>> print(attribution_intervals(X, Y, tracked_source, tracked_target, paired=True))
+    >>> before = np.random.default_rng(0).normal(size=(110, 2))
+    >>> after = before @ [[0, 1], [-1, 0]]  # a quarter turn
+    >>> X, Y, pairs = before[10:], after[10:], (before[:10], after[:10])
+    >>> found = rot.attribution_intervals(X, Y, *pairs, paired=True)
+    >>> found.lower < 2, 2 < found.upper  # each feature's true mean squared move is 2
+    (array([ True,  True]), array([ True,  True]))
     """
     problem = Problem({"X": X, "Y": Y, "a": a, "b": b, "metric": metric})
     tracked = Guidance(tracked_source, tracked_target, tracks, weights, coupling, ids)

@@ -24,7 +24,7 @@
 #' @export
 reshape_transport <- function(X, Y, labels = NULL, tracked_source = NULL, tracked_target = NULL,
                               ..., target_labels = NULL, threads = NULL, progress = FALSE) {
-  classes <- as_classes(
+  classes <- known_classes(
     list(labels = labels, target_labels = target_labels), c(NROW(X), NROW(Y)),
     list(row_names_of(X), row_names_of(Y))
   )
@@ -58,7 +58,7 @@ reshape_transport <- function(X, Y, labels = NULL, tracked_source = NULL, tracke
 }
 
 # A factor for each side that is given, with NA where the class is unknown.
-as_classes <- function(given, counts, rows) {
+known_classes <- function(given, counts, rows) {
   plain <- unlist(Filter(is.numeric, given))
   signs <- length(plain) > 0 && setequal(plain[!is.na(plain)], c(-1, 1))
   convert <- function(labels, name, count, rows) {
@@ -158,7 +158,7 @@ move_points <- function(result, newdata, inverse, ...) {
 class_shares <- function(plan, labels, inverse, ...) {
   if (is.null(labels)) stop_invalid("labels is missing; give the class of each point")
   own <- 1 + inverse
-  labels <- as_classes(list(labels = labels), plan$dim[own], list(plan$dimnames[[own]]))$labels
+  labels <- known_classes(list(labels = labels), plan$dim[own], list(plan$dimnames[[own]]))$labels
   if (all(is.na(labels))) stop_invalid("all labels are NA")
   args <- list(plan = plan, side = 2 - own, labels = replace(as.integer(labels), is.na(labels), 0L))
   invoke_matrix(

@@ -45,7 +45,7 @@ HANDLES = {("plan", "result")}
 @pytest.mark.parametrize("struct", members())
 def test_each_member_is_read_in_go_and_set_in_python_and_r(struct):
     for member in members()[struct]:
-        assert re.search(rf"\bc\._?{member}\b", GO), f"Go does not read {member}"
+        assert re.search(rf"\b[cq]\._?{member}\b", GO), f"Go does not read {member}"
         if (struct, member) not in HANDLES:
             assert re.search(rf'[."]{member}_?\b|\b{member}: ', PYTHON), f"Python lacks {member}"
             assert re.search(rf"(\.|->){member} = ", R_SHIM), f"R's C code does not set {member}"

@@ -48,6 +48,7 @@ def both_domains(rng):
     return X, np.r_[labels, np.full(200, -1)], ids, labels
 
 
+@pytest.mark.filterwarnings("error:as a step of a Pipeline")
 @pytest.mark.parametrize("transport", [None, rot.ReshapeTransport("rbf", 1, 1e4)], ids=str)
 def test_a_pipeline_is_right_from_end_to_end(rng, transport):
     X, y, ids, truth = both_domains(rng)

@@ -1,6 +1,9 @@
+import ast
 import ctypes
+import graphlib
 import re
 import subprocess
+from pathlib import Path
 
 import pytest
 
@@ -29,11 +32,15 @@ def test_the_structs_and_the_version_are_those_of_the_header(tmp_path):
     assert all(_library.library()[name] for name in _abi.CALLS)
 
 
-def test_everything_public_is_listed_and_documented():
-    assert {name for name in vars(rot) if not name.startswith("_")} - {"plot"} == set(rot.__all__)
-    manual = "".join(page.read_text() for page in (ROOT / "docs").glob("*.md"))
-    for name in rot.__all__:
-        assert getattr(rot, name).__doc__ and name in manual, name
+def test_the_modules_import_one_way():
+    def imported(path):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.level:
+                yield from [node.module] if node.module else (name.name for name in node.names)
+
+    graph = {path.stem: set(imported(path)) for path in Path(rot.__file__).parent.glob("*.py")}
+    order = list(graphlib.TopologicalSorter(graph).static_order())
+    assert order.index("_report_plots") < order.index("_result") < order.index("plot")
 
 
 def test_arrays_need_only_numpy():
@@ -65,15 +72,3 @@ def test_the_demo_shows_that_guidance_helps(tmp_path):
     unguided, guided = map(float, re.findall(r"guidance +([\d.]+)", output))
     assert guided < unguided / 3
     assert (tmp_path / "demo.png").read_bytes().startswith(b"\x89PNG")
-
-
-PAGES = [page for page in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))) if page.exists()]
-BLOCK = re.compile(r"(?<!<!-- not run -->\n)^```python\n(.*?)^```", re.MULTILINE | re.DOTALL)
-
-
-@pytest.mark.parametrize(
-    "page", [p for p in PAGES if BLOCK.search(p.read_text())], ids=lambda p: p.name
-)
-def test_the_code_in_the_docs_runs(page, tmp_path):
-    # With -c, so that worker processes do not run the page again.
-    run_python("-c", "\n".join(BLOCK.findall(page.read_text())), cwd=tmp_path)

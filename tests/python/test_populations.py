@@ -180,3 +180,10 @@ def test_a_source_that_left_gets_no_visible_arrow():
     arrows = rot.plot.plan(res, max_arrows=100).collections[-1]
     assert np.sum(arrows.get_facecolor()[:, 3] > 0.25) == pytest.approx(70, abs=2)
     plt.close("all")
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("count", [2, 3, 4])
+def test_right_ids_among_very_few_points_raise_no_doubt(count):
+    X = 5.0 * np.arange(count)
+    assert not rot.transport(X, X + 1, ids=(range(count), range(count))).report.outliers.size

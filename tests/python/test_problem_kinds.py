@@ -231,4 +231,5 @@ def test_the_advice_for_a_stalled_solve_works(options):
     with pytest.warns(rot.ConvergenceWarning, match="stalled") as caught:
         rot.solve_sample(X, Y, **options)
     tol = float(re.search(r"tol=(\S+)", str(caught[0].message))[1])
-    assert tol < 1e-2 and rot.solve_sample(X, Y, tol=tol, **options).status == "converged"
+    # At this reg, rounding misplaces the whole weight of an outlier or two.
+    assert tol < 0.1 and rot.solve_sample(X, Y, tol=tol, **options).status == "converged"

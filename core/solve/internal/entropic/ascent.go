@@ -9,13 +9,19 @@ import (
 )
 
 const (
-	// remembered is the number of past steps that shape the next.
-	remembered = 30
+	// historySize is the number of past steps that shape the next.
+	historySize = 30
 	// The Hessian is factored once a quick stage has taken this many steps, and again after
 	// hessianLife more, or carefulLife.
 	firstHessian, hessianLife, carefulLife = 40, 12, 4
 	// A stage has stalled if its error has not halved in this many steps.
 	quickPatience, carefulPatience, roundingPatience = 50, 200, 12
+	// Wolfe's conditions: sufficient gain, and a slope that has fallen enough.
+	armijoC1, wolfeC2 = 1e-4, 0.9
+	// Where the gain is lost in rounding, a step may end on this share of its slope, reversed.
+	mostOvershoot = 0.8
+	// A backtrack shortens the step by a factor within these bounds.
+	leastShrink, mostShrink, mostBacktracks = 0.1, 0.5, 8
 )
 
 // stage is one reg, and how far to solve it.
@@ -26,10 +32,10 @@ type stage struct {
 	report  func(marginalError float64)
 }
 
-// step is a past move and the fall of the gradient along it.
-type step struct {
-	move, fall []float64
-	curvature  float64
+// correction is a past step s and the fall y of the gradient along it. The curvature is sᵀy, or 1/ρ.
+type correction struct {
+	s, y      []float64
+	curvature float64
 }
 
 // ascend maximises the dual by L-BFGS with Sinkhorn's step as the preconditioner. An
@@ -38,7 +44,7 @@ func (d *dual) ascend(ctl *work.Control, v []float64, s stage) *point {
 	reg, current := s.reg, d.evaluate(ctl, v, s.reg)
 	best, record, idle := current, current.marginalError, 0
 	var (
-		history []step
+		history []correction
 		hessian *laplacian
 	)
 	if d.inheritedReg == reg && !s.careful {
@@ -66,17 +72,17 @@ func (d *dual) ascend(ctl *work.Control, v []float64, s stage) *point {
 				renew = steps + hessianLife
 			}
 		}
-		next := d.lineSearch(ctl, current, direction(current, history, hessian), reg)
+		next := d.lineSearch(ctl, current, twoLoop(current, history, hessian), reg)
 		if next == nil && d.exhausted() {
 			break
 		}
 		if next == nil {
 			// Sinkhorn's own step never loses.
 			history = history[:0]
-			next = d.evaluate(ctl, d.moved(current, direction(current, nil, nil), 1), reg)
+			next = d.evaluate(ctl, d.moved(current, twoLoop(current, nil, nil), 1), reg)
 		}
-		if taken := newStep(current, next); taken.curvature > 0 {
-			history = append(history[max(0, len(history)+1-remembered):], taken)
+		if taken := newCorrection(current, next); taken.curvature > 0 {
+			history = append(history[max(0, len(history)+1-historySize):], taken)
 		}
 		if current, idle = next, idle+1; current.marginalError < record/2 {
 			record, idle = current.marginalError, 0
@@ -93,52 +99,53 @@ func (d *dual) ascend(ctl *work.Control, v []float64, s stage) *point {
 
 func (d *dual) exhausted() bool { return d.MaxIter > 0 && d.iterations >= d.MaxIter }
 
-func newStep(from, to *point) step {
-	s := step{move: slices.Clone(to.v), fall: slices.Clone(from.gradient)}
-	vec.Axpy(s.move, -1, from.v)
-	vec.Axpy(s.fall, -1, to.gradient)
-	for j := range s.move {
+func newCorrection(from, to *point) correction {
+	c := correction{s: slices.Clone(to.v), y: slices.Clone(from.gradient)}
+	vec.Axpy(c.s, -1, from.v)
+	vec.Axpy(c.y, -1, to.gradient)
+	for j := range c.s {
 		if from.held[j] || to.held[j] || from.wild[j] || to.wild[j] {
-			s.move[j], s.fall[j] = 0, 0
+			c.s[j], c.y[j] = 0, 0
 		}
 	}
-	s.curvature = vec.Dot(s.move, s.fall)
-	return s
+	c.curvature = vec.Dot(c.s, c.y)
+	return c
 }
 
-// direction is the two-loop recursion.
-func direction(at *point, history []step, hessian *laplacian) []float64 {
-	way, shares := slices.Clone(at.gradient), make([]float64, len(history))
+// twoLoop is the two-loop recursion of L-BFGS (Nocedal and Wright 2006, chapter 7), with a
+// preconditioner as the initial inverse Hessian.
+func twoLoop(at *point, history []correction, hessian *laplacian) []float64 {
+	direction, alpha := slices.Clone(at.gradient), make([]float64, len(history))
 	for j, wild := range at.wild {
 		if wild {
-			way[j] = 0
+			direction[j] = 0
 		}
 	}
-	for k, s := range slices.Backward(history) {
-		shares[k] = vec.Dot(s.move, way) / s.curvature
-		vec.Axpy(way, -shares[k], s.fall)
+	for k, c := range slices.Backward(history) {
+		alpha[k] = vec.Dot(c.s, direction) / c.curvature
+		vec.Axpy(direction, -alpha[k], c.y)
 	}
 	if hessian != nil {
-		hessian.solve(way)
+		hessian.solve(direction)
 	} else {
 		for j, factor := range at.sinkhorn {
-			way[j] *= factor
+			direction[j] *= factor
 		}
 	}
-	for k, s := range history {
-		vec.Axpy(way, shares[k]-vec.Dot(s.fall, way)/s.curvature, s.move)
+	for k, c := range history {
+		vec.Axpy(direction, alpha[k]-vec.Dot(c.y, direction)/c.curvature, c.s)
 	}
 	for j, held := range at.held {
 		if held || at.wild[j] {
-			way[j] = at.sinkhorn[j] * at.gradient[j]
+			direction[j] = at.sinkhorn[j] * at.gradient[j]
 		}
 	}
-	return way
+	return direction
 }
 
-func (d *dual) moved(from *point, way []float64, length float64) []float64 {
+func (d *dual) moved(from *point, direction []float64, length float64) []float64 {
 	v := slices.Clone(from.v)
-	vec.Axpy(v, length, way)
+	vec.Axpy(v, length, direction)
 	if d.capped() {
 		var room float64
 		if d.Mass > 0 {
@@ -152,41 +159,41 @@ func (d *dual) moved(from *point, way []float64, length float64) []float64 {
 	return v
 }
 
-// lineSearch finds a better point along the way, or nil. Near the optimum the
+// lineSearch finds a better point along the direction, or nil. Near the optimum the
 // objective's gains are below its rounding, and the slope has to decide.
-func (d *dual) lineSearch(ctl *work.Control, from *point, way []float64, reg float64) *point {
-	slope := vec.Dot(way, from.gradient)
-	longest := max(-slices.Min(way), slices.Max(way))
+func (d *dual) lineSearch(ctl *work.Control, from *point, direction []float64, reg float64) *point {
+	slope := vec.Dot(direction, from.gradient)
+	longest := max(-slices.Min(direction), slices.Max(direction))
 	if !(slope > 0) || math.IsInf(slope+longest, 0) {
 		return nil
 	}
 	length := min(1, mostLogStep*(reg+d.slack())/longest)
-	for range 8 {
+	for range mostBacktracks {
 		if d.exhausted() {
 			break
 		}
-		to := d.evaluate(ctl, d.moved(from, way, length), reg)
-		gain, endSlope := to.objective-from.objective, vec.Dot(way, to.gradient)
-		if gain > 1e-4*length*slope+from.noise || gain >= -from.noise && endSlope >= -0.8*slope {
-			return d.extended(ctl, from, to, way, length, reg)
+		to := d.evaluate(ctl, d.moved(from, direction, length), reg)
+		gain, endSlope := to.objective-from.objective, vec.Dot(direction, to.gradient)
+		if gain > armijoC1*length*slope+from.noise || gain >= -from.noise && endSlope >= -mostOvershoot*slope {
+			return d.extended(ctl, from, to, direction, length, reg)
 		}
 		shrink := slope / (slope - endSlope)
-		if !(shrink > 0.1) {
-			shrink = 0.1
+		if !(shrink > leastShrink) {
+			shrink = leastShrink
 		}
-		length *= min(shrink, 0.5)
+		length *= min(shrink, mostShrink)
 	}
 	return nil
 }
 
 // extended goes on, in growing strides, for as long as the slope stays. Groups of points that
 // exchange no mass yet can be millions of reg from doing so.
-func (d *dual) extended(ctl *work.Control, from, to *point, way []float64, length, reg float64) *point {
+func (d *dual) extended(ctl *work.Control, from, to *point, direction []float64, length, reg float64) *point {
 	const growth, mostStrides = 4, 8
-	slope := vec.Dot(way, from.gradient)
-	for strides := 0; strides < mostStrides && vec.Dot(way, to.gradient) > 0.9*slope && !d.exhausted(); strides++ {
+	slope := vec.Dot(direction, from.gradient)
+	for strides := 0; strides < mostStrides && vec.Dot(direction, to.gradient) > wolfeC2*slope && !d.exhausted(); strides++ {
 		length *= growth
-		further := d.evaluate(ctl, d.moved(from, way, length), reg)
+		further := d.evaluate(ctl, d.moved(from, direction, length), reg)
 		if !(further.objective > to.objective+to.noise) {
 			break
 		}

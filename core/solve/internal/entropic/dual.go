@@ -20,7 +20,7 @@ type dual struct {
 	origin     float64
 	iterations int64
 	// inherited are the steps of an earlier ascent at the same reg, on a like problem.
-	inherited    []step
+	inherited    []correction
 	inheritedReg float64
 }
 
@@ -96,7 +96,7 @@ func (d *dual) evaluate(ctl *work.Control, v []float64, reg float64) *point {
 	if p.single = d.kernel.single; p.single {
 		rough := d.kernel.rough
 		// Errors of either sign mostly cancel in the sums.
-		p.noise, p.rounding = p.noise+(1e-6+rough.neglected/4)*reg*array.Sum(p.rowMass), p.rounding+rough.blur(reg)/32
+		p.noise, p.rounding = p.noise+(1e-6+rough.neglected/4)*reg*array.Sum(p.rowMass), p.rounding+rough.relativeError(reg)/32
 	}
 	return p
 }

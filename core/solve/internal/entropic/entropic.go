@@ -1,8 +1,10 @@
 // Package entropic solves balanced, partial and unbalanced transport with the
 // penalty reg·KL(P | abᵀ).
 //
-// It maximises the dual over the columns' potentials, at a falling sequence of reg (ε-scaling).
-// One evaluation is one pass over the kernel (two if partial).
+// It maximises the semi-dual over the columns' potentials by L-BFGS (Nocedal and Wright 2006), at a
+// falling sequence of reg (ε-scaling). The preconditioner is Sinkhorn's step (Cuturi 2013; unbalanced,
+// Chizat et al. 2016) or an approximate Cholesky factor of the Hessian (Kyng and Sachdeva 2016).
+// One evaluation is one pass over the kernel (two if partial). docs/references.md lists the sources.
 package entropic
 
 import (
@@ -53,7 +55,7 @@ type Solution struct {
 // Solve returns the best that it reached; the caller judges that by its marginals.
 func Solve(ctl *work.Control, p Problem) (*Solution, error) {
 	n, m := p.Source.Dims()
-	if err := work.CheckMemory(8*float64(20*n+(2*remembered+60)*m), "the entropic solver", "solve on a sample"); err != nil {
+	if err := work.CheckMemory(8*float64(20*n+(2*historySize+60)*m), "the entropic solver", "solve on a sample"); err != nil {
 		return nil, err
 	}
 	ctl.Report("entropic", 0, 0)
@@ -80,13 +82,13 @@ func (d *dual) survey(ctl *work.Control) (spread float64, err error) {
 		const sample = 256
 		byRow, byColumn = d.Source.Pick(array.Range(n), array.Spaced(m, sample)), d.Source.Pick(array.Spaced(n, sample), array.Range(m))
 	}
-	rowLeast, _ := cost.Cheapest(ctl, byRow, make([]float64, m))
+	rowLeast, _ := cost.CTransform(ctl, byRow, make([]float64, m))
 	lowest := slices.Min(rowLeast)
 	if math.IsInf(lowest, 1) {
 		lowest = 0
 	}
 	d.origin = lowest
-	colLeast, _ := cost.CheapestByColumn(ctl, byColumn, make([]float64, n))
+	colLeast, _ := cost.CTransformByColumn(ctl, byColumn, make([]float64, n))
 	for side, least := range [][]float64{rowLeast, colLeast} {
 		for _, value := range least {
 			if !math.IsInf(value, 1) {

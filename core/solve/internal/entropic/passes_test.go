@@ -48,7 +48,7 @@ func BenchmarkPasses(b *testing.B) {
 		k.single = single
 		return func() { k.sweep(ctl, v, 3, func(int, float64) float64 { return 1 }) }
 	}
-	cTransform := func(source cost.Source) func() { return func() { cost.Cheapest(ctl, source, v) } }
+	cTransform := func(source cost.Source) func() { return func() { cost.CTransform(ctl, source, v) } }
 	for _, pass := range []struct {
 		name  string
 		run   func()

@@ -112,11 +112,11 @@ func (d *dual) descend(ctl *work.Control, v, regs []float64, careful bool) (at *
 // ascendMixed goes as far in single precision as that can be trusted, and then on in double.
 func (d *dual) ascendMixed(ctl *work.Control, v []float64, s stage) *point {
 	const mostTolerance = 0.1
-	if s.careful || d.kernel.rough == nil || d.kernel.rough.blur(s.reg) > mostTolerance {
+	if s.careful || d.kernel.rough == nil || d.kernel.rough.relativeError(s.reg) > mostTolerance {
 		return d.ascend(ctl, v, s)
 	}
 	rough := s
-	rough.tolerance = max(s.tolerance, d.kernel.rough.blur(s.reg))
+	rough.tolerance = max(s.tolerance, d.kernel.rough.relativeError(s.reg))
 	d.kernel.single, d.kernel.rough.neglected = true, min(rough.tolerance, 1e-2)/8
 	at := d.ascend(ctl, v, rough)
 	if d.kernel.single = false; rough.tolerance == s.tolerance && at.within(s.tolerance) || d.exhausted() {

@@ -53,8 +53,8 @@ func newSingleKernel(ctl *work.Control, source cost.Source) *singleKernel {
 func (k *singleKernel) bands() int  { return (len(k.rows) + band - 1) / band }
 func (k *singleKernel) chunks() int { return (len(k.cols) + chunk - 1) / chunk }
 
-// blur bounds the relative error of the entries. The constant is for the potentials and the sums.
-func (k *singleKernel) blur(reg float64) float64 { return k.costs.Error/reg + 1e-4 }
+// relativeError bounds the relative error of the entries. The constant is for the potentials and the sums.
+func (k *singleKernel) relativeError(reg float64) float64 { return k.costs.Error/reg + 1e-4 }
 
 // singleSweep is what the stripes of one sweep have in common.
 type singleSweep struct {

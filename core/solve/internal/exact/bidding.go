@@ -133,7 +133,7 @@ func (s *search) crash(ctl *work.Control) {
 			others = append(others, a)
 		}
 	}
-	s.confine(s.radius)
+	s.setTrustRegion(s.radius)
 	s.run(ctl, -1)
 	s.arcs = append(s.arcs, others...)
 }

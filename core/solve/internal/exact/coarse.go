@@ -41,8 +41,8 @@ func (l level) coarseGuess(ctl *work.Control, rowOrder, colOrder []int) guess {
 		}
 	}
 	coarseU, coarseV := s.duals()
-	u, _ := cost.Cheapest(ctl, cost.ForSearch(ctl, l.source.Pick(array.Range(n), cols)), coarseV)
-	v, _ := cost.CheapestByColumn(ctl, cost.ForSearch(ctl, l.source.Pick(rows, array.Range(m))), coarseU)
+	u, _ := cost.CTransform(ctl, cost.ForSearch(ctl, l.source.Pick(array.Range(n), cols)), coarseV)
+	v, _ := cost.CTransformByColumn(ctl, cost.ForSearch(ctl, l.source.Pick(rows, array.Range(m))), coarseU)
 	return guess{finite(u), finite(v), math.Inf(1)}
 }
 

@@ -1,9 +1,17 @@
-// Package exact solves balanced transport to optimality.
+// Package exact solves balanced transport to optimality, by multiscale column generation over a
+// primal network simplex. Memory is linear in n + m.
 //
-// A coarser copy of the problem gives approximate duals. They pick a few arcs for each point. In a
-// large problem, Bertsekas's auction on those arcs then brings the duals close. A primal network
-// simplex solves on the arcs, and a pass over all pairs adds those that violate the duals (column
-// generation). When that pass finds none, the duals are a certificate. Memory is linear in n + m.
+//   - coarse.go: a coarser problem gives approximate duals, which pick a few arcs for each point
+//     (Schmitzer 2016).
+//   - auction.go, bidding.go: in a large problem, an ε-scaling auction on those arcs brings the duals
+//     close (Bertsekas and Castañón 1989).
+//   - simplex.go, tree.go: the network simplex solves on the arcs, with the block search pivot rule
+//     of LEMON's NetworkSimplex.
+//   - pricing.go: a pass over all pairs adds those that violate the duals. When it finds none, the
+//     duals are a certificate.
+//   - assign.go: equal weights first try shortest augmenting paths (Jonker and Volgenant 1987).
+//
+// docs/references.md lists the sources.
 package exact
 
 import (
@@ -131,9 +139,9 @@ func (l level) solve(ctl *work.Control, start guess, a, b []float64, maxPivots i
 		for _, e := range solution.Entries {
 			used = max(used, math.Abs(l.source.At(e.From, e.To)))
 		}
-		blur := s.tolerance + 0x1p-50*max(largest(s.pricer.baseU), largest(s.pricer.baseV))
+		dualRounding := s.tolerance + 0x1p-50*max(largest(s.pricer.baseU), largest(s.pricer.baseV))
 		careful := max(0x1p-20*used, leastRadius)
-		if !optimal || blur <= certainty*used || careful > start.mostRadius/16 {
+		if !optimal || dualRounding <= certainty*used || careful > start.mostRadius/16 {
 			return solution, nil
 		}
 		start = l.tighten(ctl, make([]float64, len(b)))

@@ -61,8 +61,8 @@ func (l level) copiesGuess(ctl *work.Control) (g guess, ok bool) {
 
 // tighten makes feasible duals from a guess of the columns'.
 func (l level) tighten(ctl *work.Control, v []float64) guess {
-	u, _ := cost.Cheapest(ctl, l.source, v)
-	v, _ = cost.CheapestByColumn(ctl, l.source, finite(u))
+	u, _ := cost.CTransform(ctl, l.source, v)
+	v, _ = cost.CTransformByColumn(ctl, l.source, finite(u))
 	return guess{u: u, v: finite(v), mostRadius: math.Inf(1)}
 }
 
@@ -83,8 +83,8 @@ func byMass(masses []int64, count int) (points []int) {
 // mutualShare is the share of the given rows that are their cheapest column's cheapest, and fit it.
 func mutualShare(ctl *work.Control, source cost.Source, rows []int, fit func(i, j int) bool) float64 {
 	n, m := source.Dims()
-	_, cols := cost.Cheapest(ctl, source.Pick(rows, array.Range(m)), make([]float64, m))
-	_, back := cost.CheapestByColumn(ctl, source.Pick(array.Range(n), cols), make([]float64, n))
+	_, cols := cost.CTransform(ctl, source.Pick(rows, array.Range(m)), make([]float64, m))
+	_, back := cost.CTransformByColumn(ctl, source.Pick(array.Range(n), cols), make([]float64, n))
 	return float64(len(array.Where(len(rows), func(k int) bool { return back[k] == rows[k] && fit(rows[k], cols[k]) }))) / float64(len(rows))
 }
 

@@ -145,7 +145,7 @@ func (s *search) allPlaced() bool { return s.unplaced() <= s.negligible() }
 // that at pivotLimit, which is -1 for none.
 func (s *search) round(ctl *work.Control, pivotLimit int64) (added int, solved bool) {
 	if !s.allPlaced() {
-		s.confine(s.radius)
+		s.setTrustRegion(s.radius)
 	}
 	if !s.run(ctl, pivotLimit) {
 		return 0, false
@@ -204,7 +204,7 @@ func (s *search) bottleneck(ctl *work.Control) float64 {
 	for _, j := range takers {
 		blocked[j] = v[j]
 	}
-	least, _ := cost.Cheapest(ctl, s.source, blocked)
+	least, _ := cost.CTransform(ctl, s.source, blocked)
 	gap := math.Inf(1)
 	for _, i := range senders {
 		gap = min(gap, least[i]-u[i])

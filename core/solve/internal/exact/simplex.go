@@ -43,9 +43,9 @@ func newSimplex(supply, demand []int64, room int) *simplex {
 
 func (s *simplex) reduced(a arc) float64 { return a.cost - s.potential[a.from] + s.potential[a.to] }
 
-// confine prices unplaced mass so that no dual variable can rise by more than
+// setTrustRegion prices unplaced mass so that no dual variable can rise by more than
 // radius. Good duals then stay good while the arcs are too few to carry all mass.
-func (s *simplex) confine(radius float64) {
+func (s *simplex) setTrustRegion(radius float64) {
 	for k, potential := range s.potential[:s.root] {
 		if int32(k) >= s.rows {
 			potential = -potential

@@ -9,9 +9,9 @@ import (
 	"reshapeot/internal/core/work"
 )
 
-// Cheapest finds for each row the least cost less v, and a column that has
+// CTransform finds for each row min_j C_ij − v_j, and a column that attains
 // it. Where all are forbidden it gives +Inf and column 0.
-func Cheapest(ctl *work.Control, source Source, v []float64) (least []float64, column []int) {
+func CTransform(ctl *work.Control, source Source, v []float64) (least []float64, column []int) {
 	n, m := source.Dims()
 	least, column = slices.Repeat([]float64{math.Inf(1)}, n), make([]int, n)
 	if sparse, ok := source.(*Sparse); ok {
@@ -23,7 +23,7 @@ func Cheapest(ctl *work.Control, source Source, v []float64) (least []float64, c
 		return least, column
 	}
 	if x, y, ok := OnALine(source); ok && n*m > sortedPairs {
-		cheapestOnALine(ctl, source.At, x, y, v, least, column)
+		cTransformOnALine(ctl, source.At, x, y, v, least, column)
 		return least, column
 	}
 	update := func(i0, j0 int, rows [][]float64) {
@@ -54,8 +54,8 @@ func Cheapest(ctl *work.Control, source Source, v []float64) (least []float64, c
 	return least, column
 }
 
-// CheapestByColumn is Cheapest for the transpose.
-func CheapestByColumn(ctl *work.Control, source Source, u []float64) (least []float64, row []int) {
+// CTransformByColumn is CTransform for the transpose.
+func CTransformByColumn(ctl *work.Control, source Source, u []float64) (least []float64, row []int) {
 	n, m := source.Dims()
 	least, row = slices.Repeat([]float64{math.Inf(1)}, m), make([]int, m)
 	if sparse, ok := source.(*Sparse); ok {
@@ -67,7 +67,7 @@ func CheapestByColumn(ctl *work.Control, source Source, u []float64) (least []fl
 		return least, row
 	}
 	if x, y, ok := OnALine(source); ok && n*m > sortedPairs {
-		cheapestOnALine(ctl, func(j, i int) float64 { return source.At(i, j) }, y, x, u, least, row)
+		cTransformOnALine(ctl, func(j, i int) float64 { return source.At(i, j) }, y, x, u, least, row)
 		return least, row
 	}
 	if n*m < 1<<18 {
