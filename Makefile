@@ -1,6 +1,6 @@
 # make           build libreshapeot.so
 # make install   install it for C and C++, under PREFIX
-# make demo, make test, make lint, make dist, make clean
+# make demo, make test, make lint, make docs, make dist, make wheels, make clean
 # Each file in mk/ adds its own part to test, lint and dist.
 
 .DEFAULT_GOAL := lib

@@ -1,4 +1,4 @@
-# make courses [PARTS="larry crowd"] [ARGS="--seeds 5"]: see docs/course-accuracy.md.
+# make courses [PARTS="larry crowd"] [ARGS="--seeds 5"]: see docs/accuracy.md.
 # make test-peers
 
 MYPY_SOURCES += benchmarks/courses

@@ -6,7 +6,7 @@ ACTIONLINT_VERSION := v1.7.7
 ACTIONLINT := build/tools/actionlint-$(ACTIONLINT_VERSION)/actionlint
 FOREIGN := linux/arm64 windows/amd64 darwin/arm64
 
-.PHONY: wheels test-wheel test-platforms lint-platforms
+.PHONY: wheels test-wheel test-offline test-platforms lint-platforms
 
 $(WHEEL_TOOLS)/installed: packaging/requirements.txt
 	python3 -m venv $(WHEEL_TOOLS)
@@ -21,6 +21,9 @@ wheels: $(WHEEL_TOOLS)/installed
 # All Python tests, on the manylinux wheel, outside the checkout and without a compiler.
 test-wheel: wheels
 	sh tests/platforms/try_wheel.sh dist/wheels/*manylinux*x86_64.whl
+
+test-offline: dist
+	sh tests/platforms/build_offline.sh $(PYTHON) dist/reshapeot-$(VERSION).tar.gz dist/reshapeot_$(VERSION).tar.gz
 
 test-platforms: wheels
 	$(with_go) sh tests/platforms/emulate.sh

@@ -1,1 +1,1 @@
-"""Time courses beside CoSpar, moscot and Waddington-OT's settings: see docs/course-accuracy.md."""
+"""Time courses beside CoSpar, moscot and Waddington-OT's settings: see docs/accuracy.md."""

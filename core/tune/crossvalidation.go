@@ -153,7 +153,7 @@ func (c *crossValidation) judge(ctl *work.Control) verdict {
 		return verdict{}
 	}
 	// Among a handful of targets even the first rank looks like chance, so the prior stands.
-	if fewestTargets := 4; c.folds[0].pool.y.Rows < fewestTargets {
+	if fewestTargets := 8; c.folds[0].pool.y.Rows < fewestTargets {
 		return verdict{true, slices.Repeat([]float64{1 - soundShares[1]}, c.pairs.Count())}
 	}
 	var ranks [][]float64

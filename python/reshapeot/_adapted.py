@@ -40,7 +40,9 @@ class AdaptedEstimator(Parameters):
     >>> from sklearn.svm import SVC
     >>> X = np.r_[0.0, 1, 2, 3, 10, 11, 12, 13][:, None]
     >>> y = [0, 0, 1, 1, -1, -1, -1, -1]  # the targets have no labels
-    >>> model = make_pipeline(StandardScaler(), rot.AdaptedEstimator(SVC())).fit(X, y)
+    >>> ids = ["a", None, None, "b"] * 2  # two individuals are seen in both domains
+    >>> model = make_pipeline(StandardScaler(), rot.AdaptedEstimator(SVC()))
+    >>> model = model.fit(X, y, adaptedestimator__ids=ids)
     >>> model.predict([[10], [13]])
     array([0, 1])
     """

@@ -1,0 +1,32 @@
+"""Sphinx's settings. `make docs` builds from a copy, since the gallery writes beside the pages."""
+
+import reshapeot
+
+project = "ReshapeOT"
+release = reshapeot.__version__
+html_theme = "furo"
+html_title = project
+html_show_copyright = False
+extensions = [
+    "myst_parser",
+    "sphinx.ext.autosummary",
+    "sphinx.ext.napoleon",
+    "sphinx_gallery.gen_gallery",
+]
+
+myst_heading_anchors = 3
+default_role = "py:obj"
+autodoc_default_options = {"members": True}
+autodoc_member_order = "bysource"
+autodoc_typehints = "none"
+napoleon_use_ivar = True
+napoleon_use_rtype = False
+templates_path = ["templates"]
+exclude_patterns = ["templates"]
+sphinx_gallery_conf = {
+    "examples_dirs": "../examples/gallery",
+    "gallery_dirs": "gallery",
+    "within_subsection_order": "FileNameSortKey",
+    "download_all_examples": False,
+    "write_computation_times": False,
+}

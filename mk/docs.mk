@@ -1,0 +1,15 @@
+# make docs: the site, in build/docs. make doc-images: redraws the tutorial's pictures.
+
+SITE := build/docs-source
+
+.PHONY: docs doc-images
+
+docs: venv
+	rm -rf $(SITE) build/docs && mkdir -p $(SITE)
+	cp -r docs examples include CITATION.cff $(SITE)
+	if command -v Rscript >/dev/null; then Rscript r/tools/help-page.R r/man >>$(SITE)/docs/r-help.md; fi
+	$(PYTHON) -m sphinx --quiet --fail-on-warning --keep-going $(SITE)/docs build/docs
+	@echo "Open build/docs/index.html"
+
+doc-images: venv
+	awk '/^```/ { code = /python/; next } code' docs/tutorial.md | (cd docs/images && '$(CURDIR)/$(PYTHON)' - && rm eddy.npz)
