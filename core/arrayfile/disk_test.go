@@ -4,6 +4,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"syscall"
 	"testing"
 
@@ -18,7 +19,7 @@ func must(t *testing.T, err error) {
 }
 
 func TestFailedWriteLeavesTheOldFile(t *testing.T) {
-	folder := t.TempDir()
+	folder := scratchFolder(t)
 	path := filepath.Join(folder, "a.npy")
 	must(t, os.WriteFile(path, []byte("old"), 0o600))
 
@@ -37,7 +38,7 @@ func TestFailedWriteLeavesTheOldFile(t *testing.T) {
 }
 
 func TestPathsMayHoldAnyUnicode(t *testing.T) {
-	path := filepath.Join(t.TempDir(), "Zürich 细胞 🐦.npy")
+	path := filepath.Join(scratchFolder(t), "Zürich 细胞 🐦.npy")
 	_, err := ReadNPY(serial, path)
 	wantError(t, err, work.IO, "no such file")
 	for _, value := range []float64{1, 2} {
@@ -47,4 +48,17 @@ func TestPathsMayHoldAnyUnicode(t *testing.T) {
 		}
 	}
 	must(t, os.Remove(path))
+}
+
+// scratchFolder is t.TempDir, but emptied file by file: Wine 8 lacks the call that os.RemoveAll makes.
+func scratchFolder(t *testing.T) string {
+	folder := t.TempDir()
+	t.Cleanup(func() {
+		var paths []string
+		_ = filepath.WalkDir(folder, func(path string, _ os.DirEntry, _ error) error { paths = append(paths, path); return nil })
+		for _, path := range slices.Backward(paths) {
+			_ = os.Remove(path)
+		}
+	})
+	return folder
 }

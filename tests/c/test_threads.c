@@ -4,6 +4,11 @@
 
 #include "support.h"
 
+#ifdef _WIN32
+#define setenv(name, value, overwrite) _putenv_s(name, value)
+#define unsetenv(name) _putenv_s(name, "")
+#endif
+
 enum { THREADS = 16, ROUNDS = 8 };
 
 static reshapeot_matrix source, target;
@@ -72,6 +77,13 @@ static int stop_after_ten(const reshapeot_progress *progress, void *calls) {
     return ++*(int *)calls >= 10;
 }
 
+/* Not clock(), which on Windows is the wall's. */
+static double processor_seconds(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
 /* A busy machine can only lower this. */
 static double cores_in_use(void) {
     reshapeot_problem endless = endless_problem();
@@ -80,9 +92,9 @@ static double cores_in_use(void) {
     call.progress = stop_after_ten;
     call.progress_data = &calls;
     double start = seconds_now();
-    clock_t used = clock();
+    double used = processor_seconds();
     GIVES(reshapeot_solve(&endless, &result, &call), RESHAPEOT_CANCELLED, "");
-    return (double)(clock() - used) / CLOCKS_PER_SEC / (seconds_now() - start);
+    return (processor_seconds() - used) / (seconds_now() - start);
 }
 
 static void setting_and_variable_bound_the_cores(void) {

@@ -15,7 +15,7 @@ if [ -n "${missing:-}" ]; then
     apt-get install -y -qq --no-install-recommends cmake qemu-user g++-aarch64-linux-gnu \
         libc6-dev-arm64-cross wine wine64 g++-mingw-w64-x86-64-posix
 fi
-rm -rf "$work"
+rm -rf "$work" && mkdir -p "$work"
 
 # Takes the wheel's tag, the CMake system, the compilers, the emulator and the C tests.
 try() {
@@ -62,3 +62,21 @@ prng=$WINEPREFIX/drive_c/windows/system32/bcryptprimitives.dll
 [ -f "$prng" ] || x86_64-w64-mingw32-gcc-posix -shared $strict tests/platforms/prng.c -ladvapi32 -o "$prng"
 static="-static-libgcc -static-libstdc++ -Wl,-Bstatic,--whole-archive -lwinpthread -Wl,--no-whole-archive,-Bdynamic" binaries=bin suffix=.exe
 try win_amd64 Windows x86_64-w64-mingw32-gcc-posix x86_64-w64-mingw32-g++-posix wine job problems transport course misuse cancel threads
+
+# Nothing here runs macOS. The wheel's library is installed, and a C program is linked to it by CMake.
+folder=$work/macos
+export GOOS=darwin GOARCH=arm64
+python3 -m zipfile -e dist/wheels/*macosx*arm64.whl "$folder"
+cp "$folder"/*.dist-info/licenses/NOTICES.txt "$folder/reshapeot"
+make --silent install PREFIX="$folder/prefix" BUILT="$folder/reshapeot/" --assume-old="$folder/reshapeot/libreshapeot.dylib"
+cat >"$folder/CMakeLists.txt" <<END
+cmake_minimum_required(VERSION 3.16)
+project(match C)
+find_package(reshapeot REQUIRED)
+add_executable(match $root/examples/c/match.c)
+target_link_libraries(match reshapeot::reshapeot)
+END
+CC="$root/build/wheel-tools/bin/python -m ziglang cc -target aarch64-macos.12.0" cmake -S "$folder" -B "$folder/c" \
+    -DCMAKE_SYSTEM_NAME=Darwin -DCMAKE_SYSTEM_VERSION=21 -DCMAKE_PREFIX_PATH="$folder/prefix" >/dev/null
+cmake --build "$folder/c" >/dev/null
+echo "ok macOS: CMake links"
