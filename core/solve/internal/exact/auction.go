@@ -12,6 +12,7 @@ const (
 	// In one phase, a dual may move by reach times ε, and in one bid by mostRaise times ε. A row
 	// with too few arcs would otherwise ruin the prices.
 	reach, mostRaise = 2048, 16
+	fetchedBidders   = 32
 )
 
 // auction is one phase of Bertsekas's auction, in whole lots of mass. A row bids all that it
@@ -84,8 +85,11 @@ func (a *auction) run(ctl *work.Control, budget int) (left int) {
 		if budget -= len(bidders); budget < 0 {
 			return left + len(bidders)
 		}
-		for _, i := range bidders {
-			ctl.Poll()
+		for turn, i := range bidders {
+			if turn%fetchedBidders == 0 {
+				ctl.Poll()
+				a.fetch(bidders[turn:min(turn+fetchedBidders, len(bidders))])
+			}
 			offers := a.offers[a.start[i]:a.end[i]]
 			k, best, second := cheapest(offers, a.prices)
 			if !(best < reach) {
@@ -104,6 +108,18 @@ func (a *auction) run(ctl *work.Control, budget int) (left int) {
 		}
 	}
 	return left
+}
+
+// fetch reads the ends of the rows' offers, so that their cache misses overlap. The sum keeps the reads alive.
+//
+//go:noinline
+func (a *auction) fetch(rows []int32) (sum int32) {
+	for _, i := range rows {
+		if start, end := a.start[i], a.end[i]; start < end {
+			sum += a.offers[start].col + a.offers[(start+end)>>1].col + a.offers[end-1].col
+		}
+	}
+	return sum
 }
 
 // cheapest finds the least two of the costs plus prices. None is negative, so their bits order

@@ -28,6 +28,8 @@ type pricer struct {
 	// The simplex works on cost − baseU − baseV, so that its numbers are small.
 	baseU, baseV []float64
 	rows, cols   shortlists
+	// ranksRoughly says that this search picks its pairs by costs in single precision.
+	ranksRoughly bool
 	// u and v are the whole duals, rounded up so that the vector scan misses nothing.
 	u, v      []float64
 	hierarchy *cost.Hierarchy
@@ -118,6 +120,8 @@ func (p *pricer) search(ctl *work.Control, potential []float64, limit float64) {
 	if n*m < 1<<18 {
 		ctl = ctl.Sub(1)
 	}
+	// Without a limit nothing is certified, and most offers are soon displaced.
+	p.ranksRoughly = limit == math.MaxFloat64 && cost.ReadError(p.source) > 0
 	// Scattered orders tighten the limits early, and keep workers off each other's locks.
 	bandStep, chunkStep := scatteringStep(len(rowRises)), scatteringStep(len(colRises))
 	ctl.For(len(rowRises), func(worker, task int) {
@@ -134,6 +138,27 @@ func (p *pricer) search(ctl *work.Control, potential []float64, limit float64) {
 			}
 			ctl.Poll()
 			*bound = p.searchBlock(&p.blocks[worker], potential, band, chunk*cost.BlockCols, min((chunk+1)*cost.BlockCols, m))
+		}
+	})
+	if p.ranksRoughly {
+		p.correctCosts(ctl)
+	}
+}
+
+// correctCosts gives the shortlisted pairs their accurate costs.
+func (p *pricer) correctCosts(ctl *work.Control) {
+	shifted := func(i, j int) float64 { return (p.source.At(i, j) - p.baseU[i]) - p.baseV[j] }
+	ctl.Spans(len(p.u)+len(p.v), 1<<10, func(_, lo, hi int) {
+		for point := lo; point < hi; point++ {
+			if j := point - len(p.u); j < 0 {
+				for k, c := range p.rows.of(point) {
+					p.rows.of(point)[k].cost = shifted(point, int(c.other))
+				}
+			} else {
+				for k, c := range p.cols.of(j) {
+					p.cols.of(j)[k].cost = shifted(int(c.other), j)
+				}
+			}
 		}
 	})
 }
@@ -189,7 +214,7 @@ func (p *pricer) searchBlock(block *cost.Block, potential []float64, band, j0, j
 		baseU, rowPotential := p.baseU[i], potential[i]
 		for k := range hits.All {
 			value := costs[k]
-			if roughness > 0 {
+			if roughness > 0 && !p.ranksRoughly {
 				value = p.source.At(i, j0+k)
 			}
 			shifted := (value - baseU) - baseV[k]
