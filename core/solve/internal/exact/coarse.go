@@ -55,7 +55,7 @@ func merge(order []int, masses []int64, otherSide int) (picked []int, merged []i
 		size = 1
 	}
 	heavy := totalUnits / int64(len(order)) * min(heavyRuns*runLength, int64(len(order)))
-	equal := uniform(masses)
+	equal := len(masses) < 2 || uniform(masses[:len(masses)-1]) // the last run of a finer level may be short
 	for run := range slices.Chunk(order, size) {
 		chosen, mass := -1, int64(0)
 		for _, point := range run {
