@@ -5,9 +5,9 @@ SPEED = PYTHONPATH=benchmarks $(PYTHON) -m speed
 
 .PHONY: bench bench-passes test-bench
 
-# Only this target needs OTT-JAX, which is large.
+# Only this target needs OTT-JAX, which is large. Its online solver fails on later versions of JAX.
 bench: venv $(AGAINST:%=build/release/%/python/reshapeot/$(LIB))
-	$(PYTHON) -m pip install --quiet --disable-pip-version-check ott-jax
+	$(PYTHON) -m pip install --quiet --disable-pip-version-check 'ott-jax==0.6.*' 'jax<0.8'
 	$(SPEED) $(PARTS) $(ARGS) $(AGAINST:%=--against build/release/%)
 
 bench-passes:
