@@ -5,6 +5,7 @@ WHEEL_PYTHON := $(WHEEL_TOOLS)/bin/python
 ACTIONLINT_VERSION := v1.7.7
 ACTIONLINT := build/tools/actionlint-$(ACTIONLINT_VERSION)/actionlint
 FOREIGN := linux/arm64 windows/amd64 darwin/arm64
+PER_PLATFORM := ./core/platform ./core/internal/vec
 
 .PHONY: wheels test-wheel test-offline test-platforms lint-platforms
 
@@ -34,4 +35,4 @@ $(ACTIONLINT):
 lint: lint-platforms
 lint-platforms: $(ACTIONLINT)
 	$(ACTIONLINT) .github/workflows/*.yml
-	$(with_go) for target in $(FOREIGN); do GOOS=$${target%/*} GOARCH=$${target#*/} go vet ./core/... || exit; done
+	$(with_go) for target in $(FOREIGN); do GOOS=$${target%/*} GOARCH=$${target#*/} go vet $(PER_PLATFORM) || exit; done

@@ -16,9 +16,10 @@ stub "$stubs/libresolv.tbd" /usr/lib/libresolv.9.dylib
 stub "$stubs/CoreFoundation.framework/CoreFoundation.tbd" \
     /System/Library/Frameworks/CoreFoundation.framework/Versions/A/CoreFoundation
 
-# zig links in its own runtime, and for Windows that of MinGW-w64.
+# zig links in its own runtime, and for Windows that of MinGW-w64. It compiles those anew for
+# each mix of -O, -g and -s that Go passes, so all links get the same.
 wheel() {
-    GOOS=$1 GOARCH=$2 RESHAPEOT_WHEEL_TAG=$3 CC="$zig/zig cc -target $4" CGO_LDFLAGS="${5:-}" \
+    GOOS=$1 GOARCH=$2 RESHAPEOT_WHEEL_TAG=$3 CC="$zig/zig cc -O2 -s -target $4" CGO_LDFLAGS="-O2 ${5:-}" \
         RESHAPEOT_MORE_NOTICES="$zig/LICENSE${6:+:$6}" "$python" -m build --wheel --no-isolation --outdir "$outdir" . >/dev/null
     echo "built the wheel for $3"
 }
