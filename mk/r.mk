@@ -44,6 +44,7 @@ test-r: $(R_TARBALL)
 
 test-r-docs: $(R_INSTALLED)
 	$(WITH_R) $(RSCRIPT) r/tools/run-page.R docs/r.md
+	$(WITH_R) $(RSCRIPT) r/tools/run-page.R docs/tutorial.md
 
 test-languages: $(R_INSTALLED) venv build/c/driver
 	$(WITH_R) R_LIBS='$(R_LIBRARY)' $(PYTHON) -m pytest -q tests/languages
