@@ -7,6 +7,8 @@ release = reshapeot.__version__
 html_theme = "furo"
 html_title = project
 html_show_copyright = False
+html_static_path = ["static"]
+html_css_files = ["wide.css"]
 extensions = [
     "myst_parser",
     "sphinx.ext.autosummary",
@@ -20,6 +22,7 @@ autodoc_default_options = {"members": True}
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
 napoleon_use_ivar = True
+napoleon_use_param = False  # parameters that share a description get it once
 napoleon_use_rtype = False
 templates_path = ["templates"]
 exclude_patterns = ["templates"]
