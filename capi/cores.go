@@ -36,8 +36,9 @@ func threadLimit(threads int) (int, error) {
 		var err error
 		if text := platform.Getenv("RESHAPEOT_NUM_THREADS"); text == "" {
 			// joblib and Dask set this in their workers. It may be a list, and is not ours to refuse.
-			outermost, _, _ := strings.Cut(platform.Getenv("OMP_NUM_THREADS"), ",")
-			threads, _ = strconv.Atoi(outermost)
+			if outermost, _, _ := strings.Cut(platform.Getenv("OMP_NUM_THREADS"), ","); outermost != "" {
+				threads, _ = strconv.Atoi(outermost)
+			}
 		} else if threads, err = strconv.Atoi(text); err != nil || threads < 0 {
 			return 0, work.Invalidf("RESHAPEOT_NUM_THREADS is %.40q; it must be a whole number, or 0 for all cores", text)
 		}

@@ -37,9 +37,9 @@ reshapeot_status reshapeot_result_text(const reshapeot_result *result, const cha
 }
 
 EXPORTED
-reshapeot_status reshapeot_result_pack(const reshapeot_result *result, int64_t *out, int64_t capacity,
+reshapeot_status reshapeot_result_take(reshapeot_result **result, int64_t *out, int64_t capacity,
                                        int64_t *length, reshapeot_call *call) {
-    RETURN_FROM_GO(call, goResultPack, (uintptr_t)result, borrow(out), capacity, length);
+    RETURN_FROM_GO(call, goResultTake, borrow(result), borrow(out), capacity, length);
 }
 
 EXPORTED

@@ -182,47 +182,6 @@ func goResultText(b *C.bridge, result C.uintptr_t, name *C.char, out *C.char, ca
 	})
 }
 
-// raw views the field's values as bytes.
-func (f *field) raw() []byte {
-	switch values := f.values.(type) {
-	case []float64:
-		return bytesOf(values)
-	case []int64:
-		return bytesOf(values)
-	case string:
-		return unsafe.Slice(unsafe.StringData(values), len(values))
-	}
-	return f.values.([]byte)
-}
-
-func bytesOf[T any](values []T) []byte {
-	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(values))), uintptr(len(values))*unsafe.Sizeof(values[0]))
-}
-
-//export goResultPack
-func goResultPack(b *C.bridge, result C.uintptr_t, out *C.int64_t, capacity C.int64_t, length *C.int64_t) {
-	answer(b, func() {
-		r, room := lookUp[*record]("result", uintptr(result)), view[int64]("out", &out, capacity)
-		const fieldWords = C.sizeof_reshapeot_field / 8
-		start := 1 + fieldWords*len(r.fields)
-		words := start
-		for k := range r.fields {
-			words += (len(r.fields[k].raw()) + 7) / 8
-		}
-		if *need("length", length) = C.int64_t(words); words > len(room) {
-			return
-		}
-		room[0] = int64(len(r.fields))
-		for k := range r.fields {
-			*(*C.reshapeot_field)(unsafe.Pointer(&room[1+fieldWords*k])) = r.fields[k].describe()
-			rest := bytesOf(room[start:words])
-			size := copy(rest, r.fields[k].raw())
-			clear(rest[size : (size+7)&^7])
-			start += (size + 7) / 8
-		}
-	})
-}
-
 //export goResultFree
 func goResultFree(b *C.bridge, result C.uintptr_t) {
 	answer(b, func() { release[*record]("result", uintptr(result)) })

@@ -175,9 +175,13 @@ reshapeot_status reshapeot_result_text(const reshapeot_result *result, const cha
                                        int64_t capacity, reshapeot_call *call);
 
 /* All of a result in one call, for bindings where calls are dear. Stores in *length how
- * many 8-byte words it takes and, only if `capacity` is as large, writes them: the number
- * of fields, a reshapeot_field for each, and their values, each padded to a whole word. */
-reshapeot_status reshapeot_result_pack(const reshapeot_result *result, int64_t *out, int64_t capacity,
+ * many 8-byte words it takes. Only if `capacity` is as large, it writes them, frees the
+ * result and sets *result to NULL. These parts follow each other, each padded to whole words:
+ *   the number of bytes of the next part;
+ *   a text with a line for each field: its type and its dimensions, a digit each, and its name;
+ *   two words for each field: its rows and its columns; or, for a single number, that and 0;
+ *   the values of each of the other fields. */
+reshapeot_status reshapeot_result_take(reshapeot_result **result, int64_t *out, int64_t capacity,
                                        int64_t *length, reshapeot_call *call);
 
 /* Freeing NULL is harmless; freeing twice gives RESHAPEOT_BAD_HANDLE. */

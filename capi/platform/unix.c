@@ -164,7 +164,9 @@ void signals_release(const host_signals *saved) { pthread_sigmask(SIG_SETMASK, s
 
 void environment_read(const char *name, char *out, size_t size) {
     const char *value = getenv(name);
-    snprintf(out, size, "%s", value ? value : "");
+    *out = 0;
+    if (value)
+        strncat(out, value, size - 1);
 }
 
 double monotonic_seconds(void) {

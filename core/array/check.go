@@ -87,8 +87,11 @@ func CheckMasses(name string, values []float64) error {
 		if value < 0 {
 			return work.Invalidf("%s[%d] is %v; it must not be negative", name, work.Index(i), value)
 		}
+		if !(value <= math.MaxFloat64) {
+			return CheckFinite(name, values)
+		}
 	}
-	return CheckFinite(name, values)
+	return nil
 }
 
 // Weights checks one weight for each row of the matrix called owner. For nil it

@@ -161,7 +161,7 @@ func (m Matrix) Mean() []float64 {
 
 // Pick copies the given elements.
 func Pick[T any](values []T, indices []int) []T {
-	picked := make([]T, len(indices))
+	picked := Make[T](len(indices))
 	for k, i := range indices {
 		picked[k] = values[i]
 	}
@@ -186,9 +186,12 @@ func (t Total) Value() float64 {
 	return t.sum + t.lost
 }
 
-// Sum is the Total of the values.
+// Sum is the Total of the values, four at a time, which is quicker and may cost another ulp.
 func Sum(values []float64) float64 {
 	var total Total
+	for ; len(values) >= 4; values = values[4:] {
+		total = total.Plus((values[0] + values[1]) + (values[2] + values[3]))
+	}
 	for _, value := range values {
 		total = total.Plus(value)
 	}
@@ -246,7 +249,7 @@ func Positive(values []float64) []int {
 
 // Spread undoes Pick: values go to the given places among length zeros.
 func Spread(values []float64, indices []int, length int) []float64 {
-	spread := make([]float64, length)
+	spread := Make[float64](length)
 	for k, i := range indices {
 		spread[i] = values[k]
 	}

@@ -1,10 +1,16 @@
 package array
 
 import (
-	"cmp"
 	"math"
 	"math/bits"
 	"slices"
+	"unsafe"
+)
+
+// A key of the radix sort has an index in its last bits.
+const (
+	leastForRadix, indexBits, mostDigitBits = 64, 31, 11
+	indexMask                               = 1<<indexBits - 1
 )
 
 // Ordinal is an integer that sorts as the number does.
@@ -13,54 +19,136 @@ func Ordinal(value float64) uint64 {
 	return pattern ^ (uint64(int64(pattern)>>63) | 1<<63)
 }
 
-// Order lists the indices of fewer than 2³¹ values, from the least value up. It is a radix
-// sort on the leading bits of their range; values that share those are then compared.
+// Order lists the indices of fewer than 2³¹ values, from the least value up. A NaN may spoil the order.
 func Order(values []float64) []int {
-	const mostDigitBits, digits, indexBits = 11, 3, 31
-	byValue := func(k, l int) int { return cmp.Or(cmp.Compare(values[k], values[l]), k-l) }
-	if len(values) < 256 {
-		order := Range(len(values))
-		slices.SortFunc(order, byValue)
-		return order
+	order := make([]int, len(values))
+	Sort(make([]float64, len(values)), order, values)
+	return order
+}
+
+// Sort stores the Order of the values, and the values in that order. It is a radix sort on
+// estimates of their ranks; the few values that share one are then sorted among themselves.
+func Sort(sorted []float64, order []int, values []float64) {
+	sorted, order = sorted[:len(values)], order[:len(values)]
+	if len(values) < leastForRadix {
+		for k, value := range values {
+			sorted[k], order[k] = value, k
+		}
+		sortTogether(sorted, order)
+		return
 	}
-	keys, spare := make([]int, len(values)), make([]int, len(values))
-	lowest, highest := uint64(math.MaxUint64), uint64(0)
-	for _, value := range values {
-		lowest, highest = min(lowest, Ordinal(value)), max(highest, Ordinal(value))
+	radixSort(order, unsafe.Slice((*int)(unsafe.Pointer(&sorted[0])), len(sorted)), values)
+	for k, key := range order {
+		sorted[k] = values[key&indexMask]
 	}
-	// Few values are told apart by fewer bits, and short digits have fewer counts to add up.
-	digitBits := uint(min((bits.Len(uint(len(values)))+17)/digits, mostDigitBits))
-	dropped, mask := uint(max(bits.Len64(highest-lowest)-digits*int(digitBits), 0)), uint(1)<<digitBits-1
-	digit := func(key int, place uint) uint {
-		return uint(key) >> ((indexBits + place*digitBits) % 64) & mask % (1 << mostDigitBits)
+	for k, before := 0, math.Inf(-1); k < len(order); k++ {
+		key := order[k]
+		if order[k] = key & indexMask; sorted[k] < before {
+			k = sortGroup(sorted, order, k, key>>indexBits)
+		}
+		before = sorted[k]
 	}
-	var counts [digits][1 << mostDigitBits]int32
-	for k, value := range values {
-		key := int((Ordinal(value)-lowest)>>(dropped%64)<<indexBits) | k
-		keys[k] = key
-		counts[0][digit(key, 0)]++
-		counts[1][digit(key, 1)]++
-		counts[2][digit(key, 2)]++
+}
+
+// sortGroup is for the first value of a rank that is out of order, at k. It returns where the last of that rank is.
+func sortGroup(sorted []float64, order []int, k, rank int) (last int) {
+	first, least := k-1, sorted[k]
+	for last = k; last+1 < len(order) && order[last+1]>>indexBits == rank; last++ {
+		order[last+1], least = order[last+1]&indexMask, min(least, sorted[last+1])
 	}
-	for place := range counts {
-		starts, total := &counts[place], int32(0)
+	for first > 0 && sorted[first-1] > least {
+		first--
+	}
+	sortTogether(sorted[first:last+1], order[first:last+1])
+	return last
+}
+
+// radixSort orders keys that hold each value's estimated rank above its index.
+func radixSort(keys, spare []int, values []float64) {
+	const spareBits = 3
+	rankBits := min(bits.Len(uint(len(values)))+spareBits, 63-indexBits)
+	digits := (rankBits + mostDigitBits - 1) / mostDigitBits
+	digitBits := min((rankBits+digits-1)/digits, (63-indexBits)/digits)
+	if digits%2 == 1 {
+		keys, spare = spare, keys
+	}
+	estimateRanks(keys, values, digits*digitBits)
+	for place := range digits {
+		var starts [1 << mostDigitBits]int32
+		shift, mask := uint(indexBits+place*digitBits)%64, uint(1)<<digitBits-1
+		for _, key := range keys {
+			starts[uint(key)>>shift&mask%uint(len(starts))]++
+		}
+		total := int32(0)
 		for d, count := range starts[:mask+1] {
 			starts[d], total = total, total+count
 		}
-		for _, key := range keys {
-			start := &starts[digit(key, uint(place))]
-			spare[*start] = key
-			*start++
-		}
+		deal(spare, keys, &starts, shift, mask)
 		keys, spare = spare, keys
 	}
-	for lo, hi := 0, 0; lo < len(keys); lo = hi {
-		for leading := keys[lo] >> indexBits; hi < len(keys) && keys[hi]>>indexBits == leading; hi++ {
-			keys[hi] &= 1<<indexBits - 1
-		}
-		if hi-lo > 1 {
-			slices.SortFunc(keys[lo:hi], byValue)
+}
+
+// deal is one pass of the radix sort. Inlined, it would run short of registers.
+//
+//go:noinline
+func deal(out, keys []int, starts *[1 << mostDigitBits]int32, shift, mask uint) {
+	for _, key := range keys {
+		digit := uint(key) >> (shift % 64) & mask % uint(len(starts))
+		start := starts[digit]
+		out[start], starts[digit] = key, start+1
+	}
+}
+
+// estimateRanks cuts the range of the values' ordinals into bins, gives each as many ranks as its share of a sample
+// calls for, and interpolates. No rank spans two bins, so each group has a far smaller range than the whole.
+func estimateRanks(keys []int, values []float64, rankBits int) {
+	const binBits, fractionBits, mostSamples = 11, 24, 1 << 14
+	low, high := values[0], values[0]
+	for _, value := range values {
+		if value < low {
+			low = value
+		} else if value > high {
+			high = value
 		}
 	}
-	return keys
+	// Adding zero takes the sign off a zero.
+	lowest := Ordinal(low + 0)
+	stretch := uint(bits.LeadingZeros64(Ordinal(high+0)-lowest)) % 64
+	place := func(value float64) uint64 { return (Ordinal(value+0) - lowest) << stretch }
+	var bins [1 << binBits]struct{ first, ranks uint32 }
+	step, samples := 1+len(values)/mostSamples, uint64(0)
+	for b := 0; step > 1 && b < len(bins); b, samples = b+1, samples+1 {
+		bins[b].ranks = 1
+	}
+	for k := 0; k < len(values); k, samples = k+step, samples+1 {
+		bins[place(values[k])>>(64-binBits)].ranks++
+	}
+	var first uint32
+	each := (1<<rankBits - 1) << 16 / samples
+	for b := range bins {
+		ranks := uint32(uint64(bins[b].ranks) * each >> 16)
+		bins[b].first, bins[b].ranks, first = first, ranks, first+ranks
+	}
+	for k, value := range values {
+		at := place(value)
+		bin := bins[at>>(64-binBits)]
+		keys[k] = int(uint64(bin.first)+at<<binBits>>(64-fractionBits)*uint64(bin.ranks)>>fractionBits)<<indexBits | k
+	}
+}
+
+// sortTogether sorts values with their indices. Equal ones keep their order.
+func sortTogether(values []float64, indices []int) {
+	if len(values) >= leastForRadix {
+		order := make([]int, len(values))
+		Sort(values, order, slices.Clone(values))
+		copy(indices, Pick(indices, order))
+		return
+	}
+	for k, value := range values {
+		index := indices[k]
+		for ; k > 0 && value < values[k-1]; k-- {
+			values[k], indices[k] = values[k-1], indices[k-1]
+		}
+		values[k], indices[k] = value, index
+	}
 }

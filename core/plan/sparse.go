@@ -148,6 +148,34 @@ func Sparsify(ctl *work.Control, p Plan, limit int) *Sparse {
 	return NewSparse(n, m, entries)
 }
 
+// Spread renumbers the plan, in place, as the part of an n × m one between the given rows and columns, which rise.
+func (p *Sparse) Spread(n, m int, rows, cols []int) {
+	p.n, p.m = n, m
+	for k := range p.Mass {
+		p.From[k], p.To[k] = rows[p.From[k]], cols[p.To[k]]
+	}
+}
+
+// Crop keeps only the first n rows and m columns.
+func (p *Sparse) Crop(n, m int) {
+	p.n, p.m = n, m
+	for k := range p.Mass {
+		if p.From[k] >= n || p.To[k] >= m {
+			p.Mass[k] = 0
+		}
+	}
+	p.addUpRepeats()
+}
+
+// Plus is a copy with more entries.
+func (p *Sparse) Plus(entries []Entry) *Sparse {
+	all := make([]Entry, len(p.Mass), len(p.Mass)+len(entries))
+	for k := range all {
+		all[k] = p.entry(k)
+	}
+	return NewSparse(p.n, p.m, append(all, entries...))
+}
+
 // Dims is the shape.
 func (p *Sparse) Dims() (n, m int) { return p.n, p.m }
 

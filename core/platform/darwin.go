@@ -21,5 +21,5 @@ func Available() (memory, addresses float64) {
 	return float64(total), math.Inf(1)
 }
 
-// macOS chooses the size of pages by itself.
-func adviseLargePages([]byte) {}
+// AdviseLargePages does nothing: macOS chooses the size of pages by itself.
+func AdviseLargePages([]byte) {}

@@ -27,7 +27,8 @@ func Available() (memory, addresses float64) {
 	return min(machineBytes(root), cgroupBytes(root)), addresses
 }
 
-func adviseLargePages(block []byte) { _ = unix.Madvise(block, unix.MADV_HUGEPAGE) }
+// AdviseLargePages is for a block that begins on a page and is about to be written.
+func AdviseLargePages(block []byte) { _ = unix.Madvise(block, unix.MADV_HUGEPAGE) }
 
 func machineBytes(root fs.FS) float64 {
 	const addressSpaceKiB = 1 << 37

@@ -14,7 +14,7 @@ func MapZeros(size int) (block []byte, release func(), err error) {
 	if block, err = unix.Mmap(-1, 0, size, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_PRIVATE|unix.MAP_ANON); err != nil {
 		return nil, nil, err
 	}
-	adviseLargePages(block)
+	AdviseLargePages(block)
 	return block, func() { _ = unix.Munmap(block) }, nil
 }
 

@@ -31,6 +31,9 @@ func Available() (memory, addresses float64) {
 	return float64(min(status.availPhys, status.availPageFile)), float64(status.availVirtual)
 }
 
+// AdviseLargePages does nothing: they take a privilege here.
+func AdviseLargePages([]byte) {}
+
 // MapZeros takes its pages from the system.
 func MapZeros(size int) (block []byte, release func(), err error) {
 	address, err := windows.VirtualAlloc(0, uintptr(size), windows.MEM_RESERVE|windows.MEM_COMMIT, windows.PAGE_READWRITE)

@@ -20,6 +20,7 @@ func (t *task) solveEntropic(ctl *work.Control) (*Result, error) {
 	if !(t.Reg > 1e-300 && t.Reg < 1e300) {
 		return nil, work.Invalidf("reg is %v in the units of the cost; it must be from 1e-300 to 1e300", t.Reg)
 	}
+	t.A, t.B = slices.Clone(t.A), slices.Clone(t.B) // the plan keeps them
 	p := entropic.Problem{
 		Source: t.support(), A: weighted(t.A, t.rows), B: weighted(t.B, t.cols), CachedEntries: cost.Allowance(t.given),
 		Reg: t.Reg, Price: math.Inf(1), RhoA: math.Inf(1), RhoB: math.Inf(1), Tol: entropicTolerance, MaxIter: t.MaxIter,

@@ -21,51 +21,54 @@ func (t *task) solveExact(ctl *work.Control) (*Result, error) {
 		Solver: "exact", Status: MaxIter, Iterations: solution.Pivots,
 		U: allPoints(solution.U, t.rows, n), V: allPoints(solution.V, t.cols, m),
 	}
-	entries := solution.Entries
-	if len(t.rows) < n || len(t.cols) < m {
-		for k, e := range entries {
-			entries[k].From, entries[k].To = t.rows[e.From], t.cols[e.To]
-		}
+	moves := solution.Plan
+	if t.rows != nil {
+		moves.Spread(n, m, t.rows, t.cols)
 	}
-	if solution.Optimal {
+	if result.Plan = moves; solution.Optimal {
 		result.Status = Converged
-		if entries, err = t.placeLoose(ctl, result, entries); err != nil {
-			return nil, err
-		}
 	}
-	costed := 0
-	if solution.HasCost {
-		costed = len(solution.Entries)
+	if account := solution.Account; account != nil && !t.capped() {
+		t.completeWeightless(ctl, result.U, result.V)
+		result.Value, result.ValueLinear, result.MarginalError = account.Cost, account.Cost, account.Deviation/array.Sum(t.A)
+	} else if err := t.assessEntries(ctl, result, moves); err != nil {
+		return nil, err
 	}
-	// On a line, sorting the entries takes about as long as all the rest.
-	ctl.Sub(1+len(entries)>>14).For(2, func(_, part int) {
-		if part == 0 {
-			result.Plan = plan.NewSparse(n, m, entries)
-		} else {
-			t.assessEntries(ctl, entries, costed, solution.Cost, result)
-		}
-	})
+	// Cut short, neither the plan nor the potentials are feasible, and they bound nothing.
+	if result.Gap = math.NaN(); solution.Optimal {
+		result.Gap = result.Value - t.dualObjective(result.U, result.V)
+	}
 	return result, nil
 }
 
-// assessEntries fills in the values and the errors. The first `costed` entries are known to cost `linear`.
-func (t *task) assessEntries(ctl *work.Control, entries []plan.Entry, costed int, linear float64, result *Result) {
-	rows, cols := make([]float64, len(t.A)), make([]float64, len(t.B))
-	total := array.Total{}.Plus(linear)
-	for _, e := range entries {
-		rows[e.From] += e.Mass
-		cols[e.To] += e.Mass
-	}
-	for _, e := range entries[costed:] {
+// assessEntries completes the plan, and fills in its values and its error.
+func (t *task) assessEntries(ctl *work.Control, result *Result, moves *plan.Sparse) error {
+	sent, received := make([]float64, len(t.A)), make([]float64, len(t.B))
+	var total array.Total
+	add := func(i, j int, mass float64) {
 		ctl.Poll()
-		total = total.Plus(e.Mass * t.source.At(e.From, e.To))
+		sent[i] += mass
+		received[j] += mass
+		total = total.Plus(mass * t.source.At(i, j))
+	}
+	for k, mass := range moves.Mass {
+		add(moves.From[k], moves.To[k], mass)
+	}
+	if result.Status == Converged {
+		loose, err := t.placeLoose(ctl, result, sent, received)
+		if err != nil {
+			return err
+		}
+		for _, e := range loose {
+			add(e.From, e.To, e.Mass)
+		}
+		if len(loose) > 0 {
+			result.Plan = moves.Plus(loose)
+		}
 	}
 	result.ValueLinear = total.Value()
-	result.Value, result.MarginalError = result.ValueLinear+t.unmatchedCost(rows, cols), t.marginalError(rows, cols)
-	// Cut short, neither the plan nor the potentials are feasible, and they bound nothing.
-	if result.Gap = math.NaN(); result.Status == Converged {
-		result.Gap = result.Value - t.dualObjective(result.U, result.V)
-	}
+	result.Value, result.MarginalError = result.ValueLinear+t.unmatchedCost(sent, received), t.marginalError(sent, received)
+	return nil
 }
 
 // exactSolution is that of the points with a positive weight.
@@ -94,15 +97,11 @@ func (t *task) assigned(ctl *work.Control, p exact.Problem) *exact.Solution {
 	if onALine && !t.capped() || t.partial() && differs(t.Mass/pairs) || slices.ContainsFunc(p.A, differs) || slices.ContainsFunc(p.B, differs) {
 		return nil
 	}
-	assignment := exact.Assignment{Source: p.Source, Price: math.Inf(1), Ceiling: t.ceiling, StartV: p.StartV}
+	assignment := exact.Assignment{Source: p.Source, Weight: weight, Price: math.Inf(1), Ceiling: t.ceiling, StartV: p.StartV}
 	if t.priced() {
 		assignment.Price = t.Unmatched
 	}
-	solution := exact.Assign(ctl, assignment)
-	for k := 0; solution != nil && k < len(solution.Entries); k++ {
-		solution.Entries[k].Mass = weight
-	}
-	return solution
+	return exact.Assign(ctl, assignment)
 }
 
 // solveWithSlack gives each side one more point, which takes the other's mass that stays behind.
@@ -133,7 +132,7 @@ func (t *task) solveWithSlack(ctl *work.Control, p exact.Problem) (*exact.Soluti
 			s.V[j] = min(s.V[j]+s.U[n], t.Unmatched)
 		}
 	}
-	s.Entries = slices.DeleteFunc(s.Entries, func(e plan.Entry) bool { return e.From == n || e.To == m })
+	s.Plan.Crop(n, m)
 	s.U, s.V = s.U[:n], s.V[:m]
 	return s, nil
 }
@@ -174,20 +173,16 @@ func (t *task) dualObjective(u, v []float64) float64 {
 
 // placeLoose is for the points that the solver has not placed: those without weight, or with next
 // to none. It gives them potentials and, in a balanced problem, sends their weight to the cheapest partner.
-func (t *task) placeLoose(ctl *work.Control, result *Result, entries []plan.Entry) ([]plan.Entry, error) {
+func (t *task) placeLoose(ctl *work.Control, result *Result, sent, received []float64) (entries []plan.Entry, err error) {
 	if t.capped() {
 		t.completeWeightless(ctl, result.U, result.V)
-		return entries, nil
+		return nil, nil
 	}
-	placedRows, placedCols := make([]bool, len(t.A)), make([]bool, len(t.B))
-	for _, e := range entries {
-		placedRows[e.From], placedCols[e.To] = true, true
+	if !slices.Contains(sent, 0) && !slices.Contains(received, 0) {
+		return nil, nil
 	}
-	if !slices.Contains(placedRows, false) && !slices.Contains(placedCols, false) {
-		return entries, nil
-	}
-	rows := array.Where(len(t.A), func(i int) bool { return !placedRows[i] && t.A[i] > 0 })
-	cols := array.Where(len(t.B), func(j int) bool { return !placedCols[j] && t.B[j] > 0 })
+	rows := array.Where(len(t.A), func(i int) bool { return sent[i] == 0 && t.A[i] > 0 })
+	cols := array.Where(len(t.B), func(j int) bool { return received[j] == 0 && t.B[j] > 0 })
 	// Weightless points go last, so that they are nobody's partner.
 	for _, i := range weightless(t.A) {
 		result.U[i] = math.Inf(-1)
@@ -210,7 +205,9 @@ func (t *task) placeLoose(ctl *work.Control, result *Result, entries []plan.Entr
 }
 
 func (t *task) completeWeightless(ctl *work.Control, u, v []float64) {
-	t.completePotentials(ctl, u, v, weightless(t.A), weightless(t.B))
+	if t.rows != nil {
+		t.completePotentials(ctl, u, v, weightless(t.A), weightless(t.B))
+	}
 }
 
 func (t *task) movable() float64 { return min(array.Sum(t.A), array.Sum(t.B)) }

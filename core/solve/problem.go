@@ -215,8 +215,8 @@ func (p *Problem) checkCombination() error {
 func (p *Problem) Brief() bool {
 	const mostFeatures = 64
 	mostPoints := 384
-	if p.X.Cols == 1 && p.Metric == nil && p.GroundCost <= cost.CityblockCost && !p.capped() && p.MaxIter == 0 && !p.Gradients {
-		mostPoints = 8192 // they only need sorting
+	if p.X.Cols == 1 && p.Metric == nil && p.GroundCost <= cost.CityblockCost && !p.capped() && p.MaxIter == 0 && !p.Gradients && !p.ScaleCost {
+		mostPoints = 1 << 15 // they only need sorting
 	}
 	return !p.entropic() && !p.laplacian() && !p.Entries.Given() &&
 		(p.Metric == nil || p.Metric.Kernel.Kind != metric.Custom && p.Metric.From.Rows <= mostFeatures) &&

@@ -29,7 +29,7 @@ type task struct {
 	// ceiling is at least the highest cost, and forbidden tells whether there is a +Inf.
 	ceiling   float64
 	forbidden bool
-	// rows and cols are the points with a positive weight.
+	// rows and cols are the points with a positive weight; both are nil if those are all.
 	rows, cols []int
 }
 
@@ -97,8 +97,8 @@ func Many(ctl *work.Control, problems []Problem) ([]*Result, []error) {
 func (t *task) prepareWeights() error {
 	n, m := t.source.Dims()
 	var errA, errB error
-	t.A, errA = t.ownWeights("a", t.A, "X", t.X, n)
-	t.B, errB = t.ownWeights("b", t.B, "Y", t.Y, m)
+	t.A, errA = t.checkedWeights("a", t.A, "X", t.X, n)
+	t.B, errB = t.checkedWeights("b", t.B, "Y", t.Y, m)
 	if err := cmp.Or(errA, errB); err != nil {
 		return err
 	}
@@ -107,22 +107,33 @@ func (t *task) prepareWeights() error {
 	case t.partial() && t.Mass > min(totalA, totalB)*(1+totalTolerance):
 		return work.Errorf(work.Infeasible, "mass is %v, but a sums to %v and b to %v; it cannot exceed either", t.Mass, totalA, totalB)
 	case t.partial():
-		vec.Scale(t.A, max(1, t.Mass/totalA))
-		vec.Scale(t.B, max(1, t.Mass/totalB))
+		t.A, t.B = scaled(t.A, max(1, t.Mass/totalA)), scaled(t.B, max(1, t.Mass/totalB))
 	case t.priced(), t.unbalanced() && !math.IsInf(min(t.UnbalancedA, t.UnbalancedB), 1):
 		// The totals are free to differ.
 	case TotalsDiffer(totalA, totalB):
 		return work.Invalidf("a sums to %.9g but b sums to %.9g; make the totals equal, or give mass= (partial), unmatched= or unbalanced=", totalA, totalB)
 	default:
 		t.UnbalancedA, t.UnbalancedB = math.NaN(), math.NaN()
-		vec.Scale(t.B, totalA/totalB)
+		t.B = scaled(t.B, totalA/totalB)
 	}
-	t.rows, t.cols = array.Positive(t.A), array.Positive(t.B)
+	if slices.Contains(t.A, 0) || slices.Contains(t.B, 0) {
+		t.rows, t.cols = array.Positive(t.A), array.Positive(t.B)
+	}
 	return nil
 }
 
-// ownWeights checks and copies weights, which the plan may keep.
-func (t *task) ownWeights(name string, weights []float64, owner string, points array.Matrix, count int) ([]float64, error) {
+// scaled copies the values only if that changes them.
+func scaled(values []float64, factor float64) []float64 {
+	if factor == 1 {
+		return values
+	}
+	products := array.Make[float64](len(values))
+	vec.Axpy(products, factor, values)
+	return products
+}
+
+// checkedWeights are the caller's own, unless they are uniform by default.
+func (t *task) checkedWeights(name string, weights []float64, owner string, points array.Matrix, count int) ([]float64, error) {
 	if weights != nil && len(weights) != count {
 		if t.matrix() {
 			points.Rows, points.Cols = t.source.Dims()
@@ -130,12 +141,12 @@ func (t *task) ownWeights(name string, weights []float64, owner string, points a
 		}
 		owner = points.Describe(owner)
 	}
-	return array.Weights(name, slices.Clone(weights), owner, count)
+	return array.Weights(name, weights, owner, count)
 }
 
-// weighted picks the values of the listed points, which rise; it copies nothing if those are all.
+// weighted picks the values of the listed points, or all of them for nil.
 func weighted(values []float64, points []int) []float64 {
-	if len(points) == len(values) {
+	if points == nil {
 		return slices.Clip(values)
 	}
 	return array.Pick(values, points)
@@ -143,7 +154,7 @@ func weighted(values []float64, points []int) []float64 {
 
 // allPoints undoes weighted.
 func allPoints(values []float64, points []int, count int) []float64 {
-	if len(points) == count {
+	if points == nil {
 		return values
 	}
 	return array.Spread(values, points, count)
@@ -171,7 +182,7 @@ func (t *task) checkStart() error {
 
 // support is the cost between the points with a positive weight.
 func (t *task) support() cost.Source {
-	if len(t.rows) == len(t.A) && len(t.cols) == len(t.B) {
+	if t.rows == nil {
 		return t.source
 	}
 	return t.source.Pick(t.rows, t.cols)
@@ -193,9 +204,9 @@ func (t *task) unscale(scale float64) {
 	for _, option := range []*float64{&t.Reg, &t.Unmatched, &t.UnbalancedA, &t.UnbalancedB, &t.Laplace} {
 		*option *= scale
 	}
-	t.StartU, t.StartV = slices.Clone(t.StartU), slices.Clone(t.StartV)
-	vec.Scale(t.StartU, scale)
-	vec.Scale(t.StartV, scale)
+	if t.StartV != nil {
+		t.StartU, t.StartV = scaled(t.StartU, scale), scaled(t.StartV, scale)
+	}
 }
 
 // rescale puts a result into the units of the scaled cost.

@@ -15,9 +15,9 @@ const harmlessHeapBytes = 32 << 20
 // lastHeapCheck is the latest that passed. It spares most calls asking the system.
 var lastHeapCheck struct {
 	sync.Mutex
-	time    time.Time
-	held    float64
-	relaxed bool
+	time, glance time.Time
+	held         float64
+	relaxed      bool
 }
 
 // CheckHeap is the net under CheckMemory, for a heap that grows in pieces too small
@@ -27,8 +27,14 @@ var lastHeapCheck struct {
 func CheckHeap() error {
 	lastHeapCheck.Lock()
 	defer lastHeapCheck.Unlock()
+	// Calls that follow each other this closely have not allocated much in between.
+	now := time.Now()
+	if now.Sub(lastHeapCheck.glance) < time.Millisecond {
+		return nil
+	}
 	held, _ := heapBytes()
-	if held < lastHeapCheck.held+checkedBytes && time.Since(lastHeapCheck.time) < time.Second {
+	if held < lastHeapCheck.held+checkedBytes && now.Sub(lastHeapCheck.time) < time.Second {
+		lastHeapCheck.glance = now
 		return nil
 	}
 	paceCollector()

@@ -55,16 +55,6 @@ class Gram(Structure):
     _fields_ = (("left", Matrix), ("right", Matrix), ("out", c_void_p))
 
 
-class Field(Structure):
-    _fields_ = (
-        ("name", c_char * 48),
-        ("type", c_int32),
-        ("dimensions", c_int32),
-        ("rows", c_int64),
-        ("cols", c_int64),
-    )
-
-
 class Growing(Structure):
     """A struct that begins with its size and is prepared by the function `init`."""
 
@@ -271,7 +261,7 @@ _QUERIES = ("push", "pull", "fates", "transitions", "interpolate", "attributions
 # Arguments before the closing reshapeot_call. Each of these functions returns a status.
 CALLS: dict[str, tuple[Any, ...]] = {
     "check_memory": (c_int64, c_int64),
-    "result_pack": (_HANDLE, _ADDRESS, c_int64, _ADDRESS),
+    "result_take": (_NEW_HANDLE, _ADDRESS, c_int64, _ADDRESS),
     "solve": (POINTER(Problem), _NEW_HANDLE),
     "solve_many": (POINTER(POINTER(Problem)), c_int64, _NEW_HANDLE),
     "plan_dense": (POINTER(Plan), Matrix),
@@ -315,4 +305,4 @@ def signature(name: str) -> tuple[Any, tuple[Any, ...]]:
         return None, (_ADDRESS, c_size_t)
     if name.endswith("_free"):
         return c_int32, (_HANDLE,)
-    return c_int32, (*CALLS[name], POINTER(Call))
+    return c_int32, (*CALLS[name], _ADDRESS)

@@ -6,6 +6,7 @@ import ctypes
 import io
 import threading
 from collections.abc import Callable, Generator, Iterable
+from struct import Struct
 from typing import Any, TypeVar
 
 import numpy as np
@@ -21,6 +22,9 @@ Fields = dict[str, Any]
 _Kept = TypeVar("_Kept")
 _Struct = TypeVar("_Struct", bound=_abi.Growing)
 _DEFAULTS: dict[type, bytes] = {}
+_OFFSETS = {name: getattr(_abi.Problem, name).offset for name, *_ in _abi.Problem._fields_}
+_VECTOR, _MATRIX = Struct("Pq"), Struct("Pqqi")
+_USUAL_WORDS, _CHECKED_WORDS = 10_000, 1 << 20
 
 
 class _Failure:
@@ -48,29 +52,48 @@ def _ignore(address: int) -> None:
     """Running any Python code lets the signal handlers run."""
 
 
+class _Channel:
+    """A reshapeot_call with its callbacks. Making one takes as long as a small solve."""
+
+    def __init__(self, struct: _abi.Call, **callbacks: Callable[[int], Any]) -> None:
+        self.struct, self.address = struct, ctypes.c_void_p(ctypes.addressof(struct))
+        self.failure = _Failure()
+        for name, function in callbacks.items():
+            relay = _relay(function, self.failure)
+            next(relay)
+            if self.failure.error is not None:  # Ctrl-C came just now
+                raise self.failure.error
+            setattr(struct, name, _abi.Callback(relay.send))
+
+
+# What is not in use: inboxes, and channels without the user's callbacks, for other threads and
+# for the main one.
+_INBOXES: list[_packed.Inbox] = []
+_CHANNELS: tuple[list[_Channel], list[_Channel]] = ([], [])
+
+
 class Call:
-    """A reshapeot_call. Views made through it stay valid for as long as it lives."""
+    """The settings of a visit. Views made through it stay valid for as long as it lives."""
 
     def __init__(
         self, threads: int | None = None, progress: _progress.ProgressOption = None
     ) -> None:
         self.library = library()
         self._kept: list[object] = []
-        self._failure = _Failure()
-        self._listener = _progress.listener(progress)
-        self._call = self.new(_abi.Call)
-        if (threads := _threads.limit if threads is None else threads) is not None:
-            self._call.threads = _options.count("threads", threads, most=2**31 - 1)
-        if (listener := self._listener) is not None:
-            self._call.progress = self._callback(lambda at: listener(_read_progress(at)))
-        elif threading.current_thread() is threading.main_thread():  # no other gets Ctrl-C
-            self._call.progress = self._callback(_ignore)
+        self._callbacks: dict[str, Callable[[int], Any]] = {}
+        self._listener = listener = None if progress is None else _progress.listener(progress)
+        if listener is not None:
+            self._callbacks["progress"] = lambda at: listener(_read_progress(at))
+        threads = _threads.limit if threads is None else threads
+        self._threads = 0 if threads is None else _options.count("threads", threads, 2**31 - 1)
+        self._on_main = threading.get_ident() == threading.main_thread().ident
 
     def __enter__(self) -> Call:
         return self
 
-    def __exit__(self, *exception: object) -> None:
-        _progress.finish(self._listener)
+    def __exit__(self, kind: object, error: object, traceback: object) -> None:
+        if self._listener is not None:
+            _progress.finish(self._listener)
 
     def keep(self, value: _Kept) -> _Kept:
         self._kept.append(value)
@@ -88,7 +111,7 @@ class Call:
     def _address(self, values: NDArray[Any]) -> int:
         self._kept.append(values)
         try:  # a third of the time of NumPy's own way
-            return ctypes.addressof(ctypes.c_char.from_buffer(values.data))
+            return ctypes.addressof(ctypes.c_char.from_buffer(values))  # type: ignore[arg-type]
         except (TypeError, ValueError):  # read-only, by column, or empty
             return values.ctypes.data
 
@@ -104,6 +127,15 @@ class Call:
             return _abi.Vector()
         return _abi.Vector(self._address(values), len(values))
 
+    def place(self, struct: _abi.Problem, name: str, values: Floats | Integers) -> None:
+        """Set a member to the view of a vector or a matrix, in a third of ctypes's own time."""
+        offset, address = _OFFSETS[name], self._address(values)
+        if values.ndim == 1:
+            _VECTOR.pack_into(struct, offset, address, len(values))
+        else:
+            layout = _abi.ROW_MAJOR if values.flags.c_contiguous else _abi.COL_MAJOR
+            _MATRIX.pack_into(struct, offset, address, *values.shape, layout)
+
     def texts(self, names: Iterable[object] | None) -> _abi.Vector:
         """View names, spelt as text, as a reshapeot_texts."""
         encoded = [] if names is None else [str(n).encode(errors="replace") for n in names]
@@ -111,7 +143,7 @@ class Call:
         return _abi.Vector(ctypes.addressof(pointers), len(encoded))
 
     def use_kernel(self, fill_block: Callable[[int], None]) -> None:
-        self._call.kernel = self._callback(fill_block)
+        self._callbacks["kernel"] = fill_block
 
     def report(self, progress: _progress.Progress) -> None:
         if self._listener is not None:
@@ -119,14 +151,21 @@ class Call:
 
     def run(self, name: str, *arguments: object) -> None:
         """Call reshapeot_<name>, and raise what it or a callback reported."""
-        status = self.library[name](*arguments, self._call)
-        if self._failure.error is not None:
+        idle = [] if self._callbacks else _CHANNELS[self._on_main]
+        try:
+            channel = idle.pop()
+        except IndexError:
+            channel = self._new_channel()
+        channel.struct.threads = self._threads
+        status = self.library[name](*arguments, channel.address)
+        if channel.failure.error is not None:
             try:
-                raise self._failure.error
+                raise channel.failure.error
             finally:
-                self._failure.error = None  # the traceback refers to this call
+                channel.failure.error = None  # the traceback refers to this call
         if status:
-            raise _errors.exception(status, self._call.message.decode(errors="replace"))
+            raise _errors.exception(status, channel.struct.message.decode(errors="replace"))
+        idle.append(channel)
 
     def fill(self, name: str, shape: tuple[int, ...], *arguments: object) -> Floats:
         """Run a function that ends in a buffer, once it is known that the buffer fits."""
@@ -146,36 +185,41 @@ class Call:
         result = ctypes.c_void_p()
         try:
             self.run(name, *arguments, result)
-            return self.fields(result)
+            return self.take(result)
         finally:
-            self.library["result_free"](result)
+            if result:
+                self.library["result_free"](result)
 
     def records(self, name: str, count: int, *arguments: object) -> list[Fields]:
         results = (ctypes.c_void_p * count)()
         try:
             self.run(name, *arguments, results)
-            return [self.fields(result) for result in results]
+            size = ctypes.sizeof(ctypes.c_void_p)
+            return [self.take(ctypes.c_void_p.from_buffer(results, size * k)) for k in range(count)]
         finally:
-            for result in results:
+            for result in filter(None, results):
                 self.library["result_free"](result)
 
-    def fields(self, result: object) -> Fields:
-        room = _packed.USUAL_WORDS
-        while True:
-            words = np.empty(1 + room, np.int64)
-            start = ctypes.addressof(ctypes.c_char.from_buffer(words.data))
-            self.run("result_pack", result, start + 8, room, start)
-            if (length := words.item(0)) <= room:
-                return _packed.fields(words[1:] if length == room else words[1 : 1 + length].copy())
-            self.run("check_memory", length, 1)
-            room = length
+    def take(self, result: ctypes.c_void_p) -> Fields:
+        """Copy out the fields of a result, which is freed and set to NULL."""
+        try:
+            inbox = _INBOXES.pop()
+        except IndexError:
+            inbox = _packed.Inbox(_USUAL_WORDS)
+        self.run("result_take", result, *inbox.room)
+        fields, words = None if result else inbox.fields(reused=True), inbox.length.value
+        _INBOXES.append(inbox)
+        if fields is not None:
+            return fields
+        if words > _CHECKED_WORDS:
+            self.run("check_memory", words, 1)
+        inbox = _packed.Inbox(words)
+        self.run("result_take", result, *inbox.room)
+        return inbox.fields(reused=False)
 
-    def _callback(self, function: Callable[[int], Any]) -> Any:
-        relay = _relay(function, self._failure)
-        next(relay)
-        if self._failure.error is not None:  # Ctrl-C came just now
-            raise self._failure.error
-        return _abi.Callback(relay.send)
+    def _new_channel(self) -> _Channel:
+        hearing = {"progress": _ignore} if self._on_main else {}  # no other thread gets Ctrl-C
+        return _Channel(self.new(_abi.Call), **(hearing | self._callbacks))
 
 
 def _read_progress(address: int) -> _progress.Progress:

@@ -1,4 +1,4 @@
-"""A result as reshapeot_result_pack writes it, which saves a call for each field."""
+"""A result as reshapeot_result_take writes it, which saves a call for each field."""
 
 from __future__ import annotations
 
@@ -8,58 +8,61 @@ import struct
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from . import _abi
 
-USUAL_WORDS = 10_000
+_WORD, _DOUBLE = struct.Struct("=q"), np.dtype(np.float64)
+
+
+class Inbox:
+    """Room for a result."""
+
+    def __init__(self, capacity: int) -> None:
+        self.words, self.length = np.empty(capacity, np.int64), ctypes.c_int64()
+        self.data = self.words.data.cast("B")
+        # The arguments of reshapeot_result_take, converted once.
+        self.room = (
+            ctypes.c_void_p(self.words.ctypes.data),
+            ctypes.c_int64(capacity),
+            ctypes.byref(self.length),
+        )
+
+    def fields(self, *, reused: bool) -> dict[str, Any]:
+        """Read the result. The arrays are views of a copy, unless the inbox is for one use."""
+        data, words = self.data, self.words
+        layout, names, lists = _layout(data[8 : 8 + _WORD.unpack_from(data)[0]].tobytes())
+        heads, end = layout.unpack_from(data), layout.size // 8
+        found = dict(zip(names, heads[::2]))  # noqa: B905 (the keyword takes as long as the rest)
+        if reused:
+            words = words[: self.length.value].copy()
+        by_type = (words.view(_DOUBLE), words)
+        for name, k, kind, dimensions in lists:
+            start = end
+            if dimensions:
+                end += heads[k] * heads[k + 1]
+                values = by_type[kind][start:end]
+                found[name] = values if dimensions == 1 else values.reshape(heads[k : k + 2])
+            else:
+                end += (heads[k] + 7) // 8
+                text = data[8 * start : 8 * start + heads[k]].tobytes()
+                found[name] = text.decode("utf-8", "replace") if kind == _abi.TEXT else text
+        return found
 
 
 class _Layout(NamedTuple):
-    scalars: struct.Struct
-    scalar_names: list[str]
-    text_names: list[str]
-    # A name, whether it holds doubles, its words, and its shape if it is a matrix.
-    arrays: list[tuple[str, bool, slice, tuple[int, int] | None]]
+    heads: struct.Struct
+    names: list[str]
+    # For all but the single numbers: a name, the place of its head, its type, and its dimensions.
+    lists: list[tuple[str, int, int, int]]
 
 
-@functools.lru_cache(maxsize=256)
-def _layout(described: bytes) -> _Layout:
-    start = 1 + len(described) // 8
-    codes, scalar_names, text_names, arrays = f"={8 * start}x", [], [], []
-    for field in (_abi.Field * (len(described) // _FIELD)).from_buffer_copy(described):
-        name, words, doubles = (
-            field.name.decode(),
-            field.rows * field.cols,
-            field.type == _abi.DOUBLES,
-        )
-        if field.dimensions:
-            shape = (field.rows, field.cols) if field.dimensions == 2 else None
-            arrays.append((name, doubles, slice(start, start + words), shape))
-            codes += f"{8 * words}x"
-        elif field.type in (_abi.TEXT, _abi.BYTES):
-            words = (field.rows + 7) // 8
-            codes += f"{field.rows}s{-field.rows % 8}x"
-            scalar_names.append(name)
-            text_names += [name] * (field.type == _abi.TEXT)
-        else:
-            codes += "d" if doubles else "q"
-            scalar_names.append(name)
-        start += words
-    return _Layout(struct.Struct(codes), scalar_names, text_names, arrays)
-
-
-_FIELD = ctypes.sizeof(_abi.Field)
-
-
-def fields(words: NDArray[np.int64]) -> dict[str, Any]:
-    """The arrays are views of `words`."""
-    layout = _layout(words[1 : 1 + words.item(0) * _FIELD // 8].tobytes())
-    found = dict(zip(layout.scalar_names, layout.scalars.unpack(words.data), strict=False))
-    for name in layout.text_names:
-        found[name] = found[name].decode(errors="replace")
-    doubles = words.view(np.float64)
-    for name, is_doubles, span, shape in layout.arrays:
-        values = (doubles if is_doubles else words)[span]
-        found[name] = values if shape is None else values.reshape(shape)
-    return found
+@functools.cache
+def _layout(schema: bytes) -> _Layout:
+    codes, names, lists = f"={8 + len(schema) + -len(schema) % 8}x", [], []
+    for k, line in enumerate(schema.decode().splitlines()):
+        kind, dimensions, name = int(line[0]), int(line[1]), line[2:]
+        codes += "dq" if (kind, dimensions) == (_abi.DOUBLES, 0) else "qq"
+        names.append(name)
+        if dimensions or kind in (_abi.TEXT, _abi.BYTES):
+            lists.append((name, 2 * k, kind, dimensions))
+    return _Layout(struct.Struct(codes), names, lists)

@@ -68,16 +68,17 @@ class Cost(NamedTuple):
     def view(self, call: Call) -> _abi.Problem:
         problem = call.new(_abi.Problem)
         if self.matrix is not None:
-            problem.cost = call.matrix(self.matrix)
-        if self.x is not None:
-            problem.x, problem.y = call.matrix(self.x), call.matrix(self.y)
+            call.place(problem, "cost", self.matrix)
+        if self.x is not None and self.y is not None:
+            call.place(problem, "x", self.x)
+            call.place(problem, "y", self.y)
         if self.ground_cost:
             problem.ground_cost = self.ground_cost
         if self.entries is not None:
             problem.cost_rows, problem.cost_cols = self.entries.shape
-            problem.cost_from = call.vector(self.entries.rows)
-            problem.cost_to = call.vector(self.entries.cols)
-            problem.cost_values = call.vector(self.entries.mass)
+            call.place(problem, "cost_from", self.entries.rows)
+            call.place(problem, "cost_to", self.entries.cols)
+            call.place(problem, "cost_values", self.entries.mass)
         if self.metric is not None:
             problem.metric = self.metric._attach(call)
         return problem

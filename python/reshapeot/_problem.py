@@ -48,14 +48,15 @@ class Problem:
         self._labels: tuple[Any, Any] = (None, None)
         owners = ("the index of X", "the index of Y")
         x = y = matrix = entries = None
-        if hasattr(given.get("C"), "tocoo"):
-            entries = _plan.stored_entries("C", given["C"])
-        elif "C" in arguments and (arguments["C"] is not None or "X" not in given):
-            matrix = _arrays.matrix("C", arguments["C"])
-        if "C" not in given or "X" in given or "Y" in given:
+        C: Any = given.get("C")
+        if hasattr(C, "tocoo"):
+            entries = _plan.stored_entries("C", C)
+        elif "C" in arguments and (C is not None or "X" not in given):
+            matrix = _arrays.matrix("C", C)
+        if C is None or "X" in given or "Y" in given:
             x, y = self._read_points(given.get("X"), given.get("Y"), metric)
-        if _arrays.is_pandas(given.get("C"), "DataFrame"):
-            self._labels = (given["C"].index, given["C"].columns)
+        if C is not matrix and _arrays.is_pandas(C, "DataFrame"):
+            self._labels = (C.index, C.columns)
             if self._source is not None and self._target is not None:
                 _tables.check_order("X", self._source.index, "C", self._labels[0])
                 _tables.check_order("Y", self._target.index, "the columns of C", self._labels[1])
@@ -97,7 +98,7 @@ class Problem:
             setattr(problem, name, setting)
         for name, vector in self._vectors.items():
             if vector is not None:
-                setattr(problem, name, call.vector(vector))
+                call.place(problem, name, vector)
         return problem
 
     def solve(self, threads: int | None, progress: ProgressOption) -> Result:

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from . import _arrays, _errors, _frames
 from ._call import Floats
 
@@ -31,7 +33,7 @@ class Table(NamedTuple):
         return self._replace(values=_arrays.floats(name, self.values[:, order]), names=names)
 
     def copy(self) -> Table:
-        return self._replace(values=_arrays.copy(self.values))
+        return Table(_arrays.copy(self.values), *self[1:])
 
     def like(self, values: Floats) -> Labelled:
         """Label other points as these are."""
@@ -76,6 +78,8 @@ def points(name: str, value: Any) -> Table:
         values = values.reshape(len(values), min(len(values), 1))
     if values.ndim != 2:
         raise ValueError(f"{name} must have one point a row, but its shape is {values.shape}")
+    if type(value) is np.ndarray:
+        return Table(values)
     if _arrays.is_pandas(value, "DataFrame"):
         return Table(values, tuple(value.columns), value.index)
     if _arrays.is_pandas(value, "Series"):
@@ -129,7 +133,9 @@ def weights(name: str, value: Any, index: Any, owner: str) -> Floats | None:
     """Convert one number a row. A Series is matched to the rows by label."""
     if value is None:
         return None
-    return _arrays.vector(name, by_label(name, value, index, owner))
+    if type(value) is not np.ndarray:
+        value = by_label(name, value, index, owner)
+    return _arrays.vector(name, value)
 
 
 def by_label(name: str, value: Any, labels: Any, owner: str) -> Any:

@@ -112,7 +112,7 @@ def outcome(
     handle, solution = Handle(call.library), ctypes.c_void_p()
     try:
         report = call.record(function, *arguments, solution, handle.pointer)
-        fields = call.fields(solution)
+        fields = call.take(solution)
     finally:
         call.library["result_free"](solution)
     problem.cost = problem.cost._replace(metric=_metric.adopt(call, handle, names, None))

@@ -47,24 +47,31 @@ static void a_named_cost_and_its_gradients(void) {
     NEAR(solved_value(&problem), 25, 1e-12);
 }
 
-static void a_packed_result_holds_every_field(void) {
+static void a_taken_result_holds_every_field(void) {
     reshapeot_problem problem = sparse_problem();
-    reshapeot_result *result;
+    reshapeot_result *result, *stale;
     int64_t words[400] = {-1}, length, found = 0;
     OK(reshapeot_solve(&problem, &result, &call));
-    OK(reshapeot_result_pack(result, words, 1, &length, &call));
-    CHECK(words[0] == -1 && length <= COUNT(words));
-    OK(reshapeot_result_pack(result, words, length, &length, &call));
-    int64_t at = 1 + words[0] * (int64_t)sizeof(reshapeot_field) / 8;
-    for (int64_t k = 0; k < words[0]; k++) {
-        reshapeot_field field;
-        memcpy(&field, (char *)&words[1] + k * (int64_t)sizeof field, sizeof field);
-        found += !strcmp(field.name, "solver") && !strcmp((char *)&words[at], "exact");
-        found += !strcmp(field.name, "to") && words[at] == 0 && words[at + 1] == 1;
-        at += field.type == RESHAPEOT_TEXT ? (field.rows + 7) / 8 : field.rows * field.cols;
+    OK(reshapeot_result_take(&result, words, 1, &length, &call));
+    CHECK(words[0] == -1 && length <= COUNT(words) && result);
+    stale = result;
+    OK(reshapeot_result_take(&result, words, length, &length, &call));
+    CHECK(!result && reshapeot_result_free(stale) == RESHAPEOT_BAD_HANDLE);
+    const char *line = (char *)&words[1], *end = line + words[0];
+    const int64_t *head = &words[1 + (words[0] + 7) / 8], *values = head;
+    for (const char *c = line; c < end; c++)
+        values += 2 * (*c == '\n');
+    for (; line < end; line = strchr(line, '\n') + 1, head += 2) {
+        double number;
+        memcpy(&number, head, sizeof number);
+        found += !strncmp(line, "00value\n", 8) && number == solved_value(&problem);
+        found += !strncmp(line, "20solver\n", 9) && !strcmp((const char *)values, "exact");
+        found += !strncmp(line, "11to\n", 5) && values[0] == 0 && values[1] == 1;
+        values += line[0] == '2' ? (head[0] + 7) / 8 : line[1] == '0' ? 0 : head[0] * head[1];
     }
-    CHECK(found == 2 && at == length);
-    reshapeot_result_free(result);
+    CHECK(found == 3 && values == words + length);
+    GIVES(reshapeot_result_take(&result, words, length, &length, &call), RESHAPEOT_BAD_HANDLE, "NULL");
+    GIVES(reshapeot_result_take(NULL, words, length, &length, &call), RESHAPEOT_INVALID, "NULL");
 }
 
 static void labels_keep_classes_apart_and_travel(void) {
@@ -90,5 +97,5 @@ int main(void) {
     RUN(labels_keep_classes_apart_and_travel);
     RUN(a_sparse_cost_and_a_price);
     RUN(a_named_cost_and_its_gradients);
-    RUN(a_packed_result_holds_every_field);
+    RUN(a_taken_result_holds_every_field);
 }

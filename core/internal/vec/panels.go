@@ -23,6 +23,10 @@ type Panels struct {
 func Pack(points array.Matrix) Panels {
 	d := points.Cols
 	data := array.New(RoundUp(points.Rows, PanelWidth), d).Data
+	if d == 1 {
+		copy(data, points.Data)
+		return Panels{data, d}
+	}
 	for lo := 0; lo < points.Rows; lo += PanelWidth {
 		panel, lanes := data[lo*d:], min(PanelWidth, points.Rows-lo)
 		for k := range d {

@@ -135,6 +135,9 @@ func Axpy(out []float64, factor float64, x []float64) {
 // MinDiff is the least x[j] − y[j], or +Inf if there is none.
 func MinDiff(x, y []float64) float64 {
 	whole := len(x) &^ 7
+	if whole == len(x) {
+		return active.minDiff(x, y[:whole])
+	}
 	return min(active.minDiff(x[:whole], y[:whole]), plainMinDiff(x[whole:], y[whole:]))
 }
 

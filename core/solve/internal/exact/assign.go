@@ -21,6 +21,8 @@ const (
 // Assignment pairs the points of the smaller side with distinct points of the other.
 type Assignment struct {
 	Source cost.Source
+	// Weight is the mass of each pair.
+	Weight float64
 	// Price is what each point without a partner pays, on either side. With +Inf, all of
 	// the smaller side are paired and the others pay nothing.
 	Price float64
@@ -30,7 +32,7 @@ type Assignment struct {
 }
 
 // Assign is a short cut by shortest augmenting paths: the method of Jonker and Volgenant
-// (1987), in the rectangular form of Crouse (2016). Entries have mass 1. It returns nil, and
+// (1987), in the rectangular form of Crouse (2016). It returns nil, and
 // leaves the problem to the simplex, if that is infeasible, takes long, or ends with imprecise duals.
 func Assign(ctl *work.Control, p Assignment) *Solution {
 	ctl.Report("exact", 0, 0)
@@ -48,17 +50,19 @@ func Assign(ctl *work.Control, p Assignment) *Solution {
 		m.pairLeftovers()
 	}
 	var used float64
-	solution.Entries = make([]plan.Entry, 0, len(m.colOf))
+	entries := make([]plan.Entry, 0, len(m.colOf))
 	for i, j := range m.colOf {
 		if used = max(used, math.Abs(m.paid[i])); j >= 0 && transposed {
-			solution.Entries = append(solution.Entries, plan.Entry{From: j, To: i, Mass: 1})
+			entries = append(entries, plan.Entry{From: j, To: i, Mass: p.Weight})
 		} else if j >= 0 {
-			solution.Entries = append(solution.Entries, plan.Entry{From: i, To: j, Mass: 1})
+			entries = append(entries, plan.Entry{From: i, To: j, Mass: p.Weight})
 		}
 	}
 	if !(0x1p-50*largest(m.v)+0x1p-40*m.longest <= certainty*used) {
 		return nil
 	}
+	rows, cols := source.Dims()
+	solution.Plan = plan.NewSparse(rows, cols, entries)
 	if !math.IsInf(p.Price, 1) {
 		solution.sharePrice(p.Price)
 	}
@@ -71,7 +75,7 @@ func Assign(ctl *work.Control, p Assignment) *Solution {
 // sharePrice turns duals for rows that pay twice the price into those for both sides paying it once.
 func (s *Solution) sharePrice(price float64) {
 	shift := price
-	if len(s.Entries) == len(s.V) {
+	if s.Plan.Entries() == len(s.V) {
 		// Nobody pays, so a huge price need not swamp the duals.
 		shift = max(slices.Max(s.U)-price, 0)
 	}

@@ -9,6 +9,8 @@
 //     of LEMON's NetworkSimplex.
 //   - pricing.go: a pass over all pairs adds those that violate the duals. When it finds none, the
 //     duals are a certificate.
+//   - table.go: a small problem needs no such passes, since the simplex prices all its pairs.
+//   - line.go: points on a line only need sorting. monge.go finds such a cost in a matrix.
 //   - assign.go: equal weights first try shortest augmenting paths (Jonker and Volgenant 1987).
 //
 // docs/references.md lists the sources.
@@ -44,17 +46,19 @@ type Problem struct {
 	MaxPivots int64
 }
 
-// Solution has U[i] + V[j] ≤ cost, with equality on its entries, if Optimal. A point
+// Solution has U[i] + V[j] ≤ cost, with equality on its plan, if Optimal. A point
 // whose weight is lost in the rounding of the others may have no entry.
 type Solution struct {
-	Entries []plan.Entry
+	Plan    *plan.Sparse
 	U, V    []float64
 	Pivots  int64
 	Optimal bool
-	// Cost is that of the entries, if the solver came by it.
-	Cost    float64
-	HasCost bool
+	// Account is nil unless the solver came by it.
+	Account *Account
 }
+
+// Account has the cost of a plan, and the distance of its marginals from the weights.
+type Account struct{ Cost, Deviation float64 }
 
 // Solve fails only if no plan avoids the forbidden pairs, or for lack of memory.
 func Solve(ctl *work.Control, p Problem) (*Solution, error) {
@@ -65,7 +69,7 @@ func Solve(ctl *work.Control, p Problem) (*Solution, error) {
 	x, y, onALine := cost.OnALine(p.Source)
 	bytes := bytesPerPoint * float64(n+m)
 	if onALine = onALine && p.MaxPivots == 0; onALine {
-		bytes /= 5
+		bytes /= 10
 	}
 	if err := work.CheckMemory(bytes, "the exact solver", "solve on a sample"); err != nil {
 		return nil, err
@@ -88,7 +92,7 @@ func Solve(ctl *work.Control, p Problem) (*Solution, error) {
 	l := level{source: source}
 	l.supply, l.demand = quantise(a, b)
 	var (
-		solution *Solution
+		solution *draft
 		err      error
 	)
 	if p.StartV != nil {
@@ -99,15 +103,22 @@ func Solve(ctl *work.Control, p Problem) (*Solution, error) {
 	if err != nil {
 		return nil, err
 	}
-	for k, e := range solution.Entries {
-		solution.Entries[k] = plan.Entry{From: rows[e.From], To: cols[e.To], Mass: e.Mass}
+	for k, e := range solution.entries {
+		solution.entries[k] = plan.Entry{From: rows[e.From], To: cols[e.To], Mass: e.Mass}
 	}
+	solution.Plan = plan.NewSparse(n, m, solution.entries)
 	solution.U, solution.V = array.Spread(solution.U, rows, n), array.Spread(solution.V, cols, m)
-	return solution, nil
+	return &solution.Solution, nil
+}
+
+// draft is a solution whose entries are not yet a plan.
+type draft struct {
+	Solution
+	entries []plan.Entry
 }
 
 // solveCold gives near copies a short trial. A shifted grid looks like them, and would take very long.
-func (l level) solveCold(ctl *work.Control, ordered bool, a, b []float64, maxPivots int64) (*Solution, error) {
+func (l level) solveCold(ctl *work.Control, ordered bool, a, b []float64, maxPivots int64) (*draft, error) {
 	if trial := int64(copiesPivots * len(a)); maxPivots == 0 || maxPivots > trial {
 		if start, ok := l.copiesGuess(ctl); ok {
 			if solution, err := l.solve(ctl.Sub(ctl.Threads()), start, a, b, trial); err != nil || solution.Optimal {
@@ -121,7 +132,7 @@ func (l level) solveCold(ctl *work.Control, ordered bool, a, b []float64, maxPiv
 // solve starts again, more carefully, while the duals are so much larger than the
 // costs in use that rounding could hide a better plan. Huge costs and wild guesses
 // lead there.
-func (l level) solve(ctl *work.Control, start guess, a, b []float64, maxPivots int64) (*Solution, error) {
+func (l level) solve(ctl *work.Control, start guess, a, b []float64, maxPivots int64) (*draft, error) {
 	var pivots int64
 	for {
 		s := l.begin(ctl, start, maxPivots == 0)
@@ -133,10 +144,10 @@ func (l level) solve(ctl *work.Control, start guess, a, b []float64, maxPivots i
 		if err != nil {
 			return nil, err
 		}
-		solution := &Solution{Entries: s.entries(a, b), Pivots: s.pivots, Optimal: optimal}
+		solution := &draft{Solution{Pivots: s.pivots, Optimal: optimal}, s.entries(a, b)}
 		solution.U, solution.V = s.duals()
 		var used float64
-		for _, e := range solution.Entries {
+		for _, e := range solution.entries {
 			used = max(used, math.Abs(l.source.At(e.From, e.To)))
 		}
 		dualRounding := s.tolerance + 0x1p-50*max(largest(s.pricer.baseU), largest(s.pricer.baseV))
@@ -180,7 +191,7 @@ func (s *search) finish(ctl *work.Control, maxPivots int64) (optimal bool, err e
 func (s *search) entries(a, b []float64) []plan.Entry {
 	entries := make([]plan.Entry, 0, s.root)
 	s.eachFlow(func(i, j int, flow int64) {
-		if mass := s.mass(a, b, i, j, flow); mass > 0 {
+		if mass := massOf(flow, s.negligible(), a[i], b[j], s.supply[i], s.demand[j]); mass > 0 {
 			entries = append(entries, plan.Entry{From: i, To: j, Mass: mass})
 		}
 	})

@@ -6,6 +6,7 @@ import (
 
 	"reshapeot/internal/core/array"
 	"reshapeot/internal/core/cost"
+	"reshapeot/internal/core/internal/vec"
 	"reshapeot/internal/core/work"
 )
 
@@ -33,7 +34,7 @@ func centred(duals []float64) []float64 {
 // already stand together.
 func (l level) coldGuess(ctl *work.Control, ordered bool) guess {
 	n, m := l.source.Dims()
-	if _, sparse := l.source.(*cost.Sparse); sparse {
+	if _, sparse := l.source.(*cost.Sparse); sparse || max(n, m) <= coarsest {
 		return l.tighten(ctl, make([]float64, m))
 	}
 	if g, ok := l.lineGuess(); ok {
@@ -51,7 +52,7 @@ func (l level) copiesGuess(ctl *work.Control) (g guess, ok bool) {
 	n, m := l.source.Dims()
 	_, sparse := l.source.(*cost.Sparse)
 	weighSame := func(i, j int) bool { return l.supply[i]>>20 == l.demand[j]>>20 }
-	if sparse || n != m || n*m <= fewPairs || mutualShare(ctl, l.source, byMass(l.supply, sampleSize(n)), weighSame) < 7.0/8 {
+	if sparse || n != m || n <= coarsest || mutualShare(ctl, l.source, byMass(l.supply, sampleSize(n)), weighSame) < 7.0/8 {
 		return g, false
 	}
 	g = l.tighten(ctl, make([]float64, m))
@@ -61,9 +62,30 @@ func (l level) copiesGuess(ctl *work.Control) (g guess, ok bool) {
 
 // tighten makes feasible duals from a guess of the columns'.
 func (l level) tighten(ctl *work.Control, v []float64) guess {
+	if matrix, ok := l.fewCosts(); ok {
+		return tightenFew(matrix, v)
+	}
 	u, _ := cost.CTransform(ctl, l.source, v)
 	v, _ = cost.CTransformByColumn(ctl, l.source, finite(u))
 	return guess{u: u, v: finite(v), mostRadius: math.Inf(1)}
+}
+
+// tightenFew spares a tiny problem the blocks and the search for partners.
+func tightenFew(costs cost.Matrix, v []float64) guess {
+	u, least := make([]float64, costs.Rows), slices.Repeat([]float64{unreached}, costs.Cols)
+	for i := range u {
+		u[i] = vec.MinDiff(costs.Row(i), v)
+	}
+	zeros := make([]float64, len(v))
+	for i, dual := range finite(u) {
+		vec.Relax(least, costs.Row(i), zeros, dual, 0)
+	}
+	for j, dual := range least {
+		if dual == unreached {
+			least[j] = math.Inf(1)
+		}
+	}
+	return guess{u: u, v: finite(least), mostRadius: math.Inf(1)}
 }
 
 // sampleSize is for mutualShare.

@@ -19,13 +19,18 @@ const (
 	leastRadius               = 0x1p-900
 	largestRadius             = 1e301
 	// Shortlists do not pay for so few pairs.
-	fewPairs = 4096
+	fewPairs = 40_000
 )
 
 // level is the problem at one resolution, in whole units of mass.
 type level struct {
 	source         cost.Source
 	supply, demand []int64
+}
+
+func (l level) fewCosts() (costs cost.Matrix, ok bool) {
+	costs, ok = l.source.(cost.Matrix)
+	return costs, ok && len(costs.Data) <= fewPairs
 }
 
 // search is a level being solved: the simplex on some arcs, and pricing of the rest.
@@ -50,7 +55,7 @@ type search struct {
 func (l level) begin(ctl *work.Control, g guess, mayBid bool) *search {
 	u, v := g.u, g.v
 	s := &search{level: l, growth: growth, pricer: newPricer(ctl, l.source, u, v)}
-	if matrix, ok := l.source.(cost.Matrix); ok && len(matrix.Data) <= fewPairs {
+	if matrix, ok := l.fewCosts(); ok {
 		s.takeAll(matrix, g)
 		return s
 	}
@@ -81,20 +86,9 @@ func (l level) begin(ctl *work.Control, g guess, mayBid bool) *search {
 
 // takeAll gives the simplex every pair, and room to place all mass in one round.
 func (s *search) takeAll(costs cost.Matrix, g guess) {
-	s.simplex, s.complete = newSimplex(s.supply, s.demand, len(costs.Data)), true
+	s.simplex = newSimplex(s.supply, s.demand, 3*(costs.Rows+costs.Cols))
 	var highest float64
-	for i, u := range g.u {
-		for j, value := range costs.Row(i) {
-			if reduced := (value - u) - g.v[j]; reduced < largestRadius {
-				s.arcs = append(s.arcs, arc{int32(i), s.rows + int32(j), reduced})
-				if reduced > highest {
-					highest = reduced
-				}
-			} else if !math.IsInf(value, 1) {
-				s.complete = false
-			}
-		}
-	}
+	s.table, highest, s.complete = newTable(costs.Matrix, g.u, g.v)
 	if !s.complete {
 		s.pricer.rows, s.pricer.cols = newShortlists(len(g.u), perRow), newShortlists(len(g.v), perCol)
 	}

@@ -2,7 +2,7 @@ package exact
 
 import (
 	"math"
-	"slices"
+	"unsafe"
 
 	"reshapeot/internal/core/array"
 	"reshapeot/internal/core/cost"
@@ -10,126 +10,172 @@ import (
 	"reshapeot/internal/core/work"
 )
 
-// lineGuess is for a matrix that comes from points on a line under a convex cost, where mass moves in order.
-// The basis is then one long path, on which pivots are slow, but its duals can be
-// written down. Samples decide whether the cost is of that kind.
-func (l level) lineGuess() (g guess, ok bool) {
-	const samples = 12
-	n, m := l.source.Dims()
-	if min(n, m) <= coarsest {
-		return g, false
-	}
-	rows, cols := spaced(n, samples), spaced(m, samples)
-	i0, i1, j0, j1 := rows[0], rows[samples-1], cols[0], cols[samples-1]
-	at := l.source.At
-	crossing := func(i, nextI, j, nextJ int) float64 {
-		return (at(i, nextJ) - at(i, j)) + (at(nextI, j) - at(nextI, nextJ))
-	}
-	if crossing(i0, i1, j0, j1) < 0 {
-		j0, j1 = j1, j0
-	}
-	if !(crossing(i0, i1, j0, j1) > 0) {
-		return g, false
-	}
-	// ordered sorts the points, and checks the Monge inequality between neighbours.
-	ordered := func(rows, cols []int) bool {
-		sortBy(rows, func(i int) float64 { return at(i, j0) - at(i, j1) })
-		sortBy(cols, func(j int) float64 { return at(i0, j) - at(i1, j) })
-		for _, r := range spaced(len(rows)-1, samples-1) {
-			for _, c := range spaced(len(cols)-1, samples-1) {
-				if !(crossing(rows[r], rows[r+1], cols[c], cols[c+1]) >= -1e-14*math.Abs(at(rows[r], cols[c]))) {
-					return false
-				}
-			}
-		}
-		return true
-	}
-	if !ordered(rows, cols) {
-		return g, false
-	}
-	if rows, cols = array.Range(n), array.Range(m); !ordered(rows, cols) {
-		return g, false
-	}
-	sorted := level{supply: array.Pick(l.supply, rows), demand: array.Pick(l.demand, cols)}
-	u, v := sorted.staircase(func(i, j int) float64 { return at(rows[i], cols[j]) }, func(int, int, int64, float64) {})
-	return guess{array.Spread(u, rows, n), array.Spread(v, cols, m), largestRadius}, largest(u) < math.Inf(1) && largest(v) < math.Inf(1)
-}
+// A row's shares are kept in order as they come, up to this many.
+const shortRow = 32
 
-func sortBy(points []int, key func(int) float64) {
-	keys := make([]float64, len(points))
-	for k, point := range points {
-		keys[k] = key(point)
-	}
-	copy(points, array.Pick(points, array.Order(keys)))
+// stop is a point on the line. Once it is passed, its dual is in the stead of its place.
+type stop struct {
+	place, weight float64
+	units         int64
+	// point is its own number. A row's shares go up to end.
+	point, end int32
 }
 
 // sortedPlan solves a problem on a line, where the plan that keeps the order is optimal.
 func sortedPlan(ctl *work.Control, p Problem, x, y []float64) *Solution {
-	var (
-		orders [2][]int
-		units  [2][]int64
-	)
-	places, weights := [2][]float64{x, y}, [2][]float64{p.A, p.B}
-	ctl = ctl.Sub(1 + len(x)>>12)
+	n, m := len(x), len(y)
+	room := array.BorrowWorkspace(7*n + 6*m)
+	defer room.Return()
+	rows, cols, spans := array.Take[stop](room, n), array.Take[stop](room, m), array.Take[plan.Span](room, n)
+	shares := array.Take[plan.Share](room, n+m)
+	ctl = ctl.Sub(1 + (n+m)>>13)
 	ctl.For(2, func(_, side int) {
-		orders[side] = array.Order(places[side])
-		if places[side] = array.Pick(places[side], orders[side]); !uniform(weights[side]) {
-			weights[side] = array.Pick(weights[side], orders[side])
+		if side == 0 {
+			lineUp(rows, x, p.A, commonTotal(n, m), shares[:n])
+		} else {
+			lineUp(cols, y, p.B, commonTotal(n, m), shares[n:])
 		}
-		units[side] = toUnits(weights[side], commonTotal(len(x), len(y)))
 	})
-	l := level{supply: units[0], demand: units[1]}
 	_, _, ground := p.Source.(*cost.Points).Clouds()
 	_, squared := ground.(cost.SquaredEuclidean)
-	x, y = places[0], places[1]
-	at := func(i, j int) float64 {
-		if squared {
-			return (x[i] - y[j]) * (x[i] - y[j])
+	s := &Solution{Optimal: true, Account: staircase(ctl, rows, cols, shares, squared)}
+	ctl.For(2, func(_, side int) {
+		if side == 0 {
+			s.U = dualsOf(rows)
+			return
 		}
-		return math.Abs(x[i] - y[j])
-	}
-	steps := len(x) + len(y)
-	if slices.Equal(l.supply, l.demand) {
-		steps = len(x)
-	}
-	var total array.Total
-	entries := make([]plan.Entry, 0, steps)
-	u, v := l.staircase(at, func(i, j int, flow int64, paid float64) {
-		ctl.Poll()
-		if mass := l.mass(weights[0], weights[1], i, j, flow); mass > 0 {
-			entries, total = append(entries, plan.Entry{From: orders[0][i], To: orders[1][j], Mass: mass}), total.Plus(mass*paid)
+		s.V = dualsOf(cols)
+		var first int32
+		for i := range rows {
+			row := &rows[i]
+			if row.end-first > shortRow {
+				ctl.Poll()
+				sortShares(shares[first:row.end])
+			}
+			spans[row.point], first = plan.Span{First: first, Count: row.end - first}, row.end
 		}
 	})
-	return &Solution{
-		Entries: entries, U: array.Spread(u, orders[0], len(x)), V: array.Spread(v, orders[1], len(y)),
-		Pivots: int64(len(entries)), Optimal: true, Cost: total.Value(), HasCost: true,
-	}
+	s.Plan = plan.FromRows(ctl, m, spans, shares)
+	s.Pivots = int64(s.Plan.Entries())
+	return s
 }
 
-// staircase moves mass in the order of the points, by the north-west corner rule. It visits
-// each step, and gives duals that are tight on all of them.
-func (l *level) staircase(at func(i, j int) float64, visit func(i, j int, flow int64, paid float64)) (u, v []float64) {
-	u, v = make([]float64, len(l.supply)), make([]float64, len(l.demand))
-	i, j, have, want, paid := 0, 0, l.supply[0], l.demand[0], at(0, 0)
-	for u[0] = paid; ; {
-		visit(i, j, min(have, want), paid)
-		switch {
-		case have < want:
-			i, want = i+1, want-have
-			have, paid = l.supply[i], at(i, j)
-			u[i] = paid - v[j]
-		case want < have:
-			j, have = j+1, have-want
-			want, paid = l.demand[j], at(i, j)
-			v[j] = paid - u[i]
-		case i+1 == len(u):
-			return u, v
-		default:
-			// Both ran out at once, which leaves a range for the duals. Take its middle.
-			i, j = i+1, j+1
-			have, want, paid = l.supply[i], l.demand[j], at(i, j)
-			v[j] = ((at(i-1, j) - u[i-1]) + (paid - at(i, j-1) + v[j-1])) / 2
-			u[i] = paid - v[j]
+// lineUp puts the points of one side in the order of their places. It writes over spare.
+func lineUp(stops []stop, places, weights []float64, total int64, spare []plan.Share) {
+	n := len(stops)
+	floats := unsafe.Slice((*float64)(unsafe.Pointer(&spare[0])), 2*n)
+	sorted, order := floats[:n], unsafe.Slice((*int)(unsafe.Pointer(&floats[n])), n)
+	array.Sort(sorted, order, places)
+	if uniform(weights) {
+		each := total / int64(n)
+		for k, point := range order {
+			s := &stops[k]
+			s.place, s.weight, s.units, s.point = sorted[k], weights[0], each, int32(point)
+		}
+		return
+	}
+	sum, left, heaviest, most := array.Sum(weights), total, 0, 0.0
+	for k, point := range order {
+		s, weight := &stops[k], weights[point]
+		s.place, s.weight, s.units, s.point = sorted[k], weight, unitsOf(weight/sum, total), int32(point)
+		if left -= s.units; weight > most {
+			heaviest, most = k, weight
 		}
 	}
+	stops[heaviest].units += left
+}
+
+func dualsOf(stops []stop) []float64 {
+	duals := array.Make[float64](len(stops))
+	for k := range stops {
+		duals[stops[k].point] = stops[k].place
+	}
+	return duals
+}
+
+// staircase moves mass in the order of the points, by the north-west corner rule. It lists
+// the shares, and leaves duals that are tight on all steps.
+func staircase(ctl *work.Control, rows, cols []stop, shares []plan.Share, squared bool) *Account {
+	const stepsAtOnce = 64
+	c := cursor{x: rows[0].place, y: cols[0].place, have: rows[0].units, want: cols[0].units}
+	rows[0].place, cols[0].place = lineCost(c.x-c.y, squared), 0
+	var total array.Total
+	for c.j < len(cols) {
+		ctl.Poll()
+		total = total.Plus(c.descend(rows, cols, shares, squared, stepsAtOnce))
+	}
+	return &Account{Cost: total.Value(), Deviation: c.deviation}
+}
+
+// cursor is at row i and column j, whose places are x and y. The row's shares are those from start to end.
+type cursor struct {
+	i, j, start, end          int
+	have, want                int64
+	x, y                      float64
+	sent, received, deviation float64
+}
+
+// descend takes some steps, and gives their cost. It calls nothing, so that its variables can stay in registers.
+func (c *cursor) descend(rows, cols []stop, shares []plan.Share, squared bool, steps int) (total float64) {
+	row, col, end, have, want := &rows[c.i], &cols[c.j], c.end, c.have, c.want
+	x, y, sent, received, deviation := c.x, c.y, c.sent, c.received, c.deviation
+	paid, negligible := lineCost(x-y, squared), negligibleUnits(len(shares))
+	for ; steps > 0; steps-- {
+		if mass := massOf(min(have, want), negligible, row.weight, col.weight, row.units, col.units); mass > 0 {
+			total, sent, received = total+mass*paid, sent+mass, received+mass
+			k, to := end, int(col.point)
+			for ; k > c.start && shares[k-1].To > to && end-c.start < shortRow; k-- {
+				shares[k] = shares[k-1]
+			}
+			shares[k], end = plan.Share{To: to, Mass: mass}, end+1
+		}
+		if want < have {
+			deviation, received, have = deviation+math.Abs(received-col.weight), 0, have-want
+			c.j++
+			col = &cols[c.j]
+			y, want = col.place, col.units
+			paid = lineCost(x-y, squared)
+			col.place = paid - row.place
+			continue
+		}
+		deviation, sent, want = deviation+math.Abs(sent-row.weight), 0, want-have
+		row.end, c.start = int32(end), end
+		if c.i++; want == 0 {
+			deviation, received = deviation+math.Abs(received-col.weight), 0
+			if c.j++; c.j == len(cols) {
+				break
+			}
+			next, nextX := &cols[c.j], rows[c.i].place
+			dual := middleDual(row.place, col.place, lineCost(x-next.place, squared), lineCost(nextX-y, squared), lineCost(nextX-next.place, squared))
+			col, y, want, next.place = next, next.place, next.units, dual
+		}
+		row = &rows[c.i]
+		x, have = row.place, row.units
+		paid = lineCost(x-y, squared)
+		row.place = paid - col.place
+	}
+	c.end, c.have, c.want = end, have, want
+	c.x, c.y, c.sent, c.received, c.deviation = x, y, sent, received, deviation
+	return total
+}
+
+func lineCost(gap float64, squared bool) float64 {
+	if squared {
+		return gap * gap
+	}
+	return math.Abs(gap)
+}
+
+// middleDual is for a row and a column that run out at once, which leaves a range for the next column's dual.
+// The costs are those to the right of their pair, below it, and of the next pair.
+func middleDual(u, v, right, below, next float64) float64 {
+	return ((right - u) + (next - below + v)) / 2
+}
+
+func sortShares(shares []plan.Share) {
+	columns := make([]float64, len(shares))
+	for k, share := range shares {
+		columns[k] = float64(share.To)
+	}
+	copy(shares, array.Pick(shares, array.Order(columns)))
 }

@@ -20,7 +20,9 @@ type arc struct {
 // for each node k, joins it to the root and carries the mass that is not yet placed.
 type simplex struct {
 	tree
-	arcs      []arc
+	arcs []arc
+	// table is nil, or has further arcs, which join the list as they enter.
+	table     *table
 	tolerance float64
 	cursor    int
 	// effort follows the number of nodes that a pivot touches.
@@ -95,6 +97,12 @@ func (s *simplex) run(ctl *work.Control, limit int64) (solved bool) {
 // entering, or -1. The dearer the pivots, the longer the stretch.
 func (s *simplex) price() (entering int, reduced float64) {
 	const block = 64
+	if s.table != nil {
+		if best, reduced := s.table.price(s.potential, -s.tolerance); reduced < -s.tolerance {
+			s.arcs = append(s.arcs, best)
+			return len(s.arcs) - 1, reduced
+		}
+	}
 	entering, reduced = -1, -s.tolerance
 	for seen, stretch := 0, int(s.effort/8); seen < len(s.arcs) && (entering < 0 || seen < stretch); {
 		if s.cursor >= len(s.arcs) {

@@ -33,7 +33,7 @@ func newTree(supply, demand []int64) tree {
 	t := tree{
 		rows: int32(len(supply)), root: int32(count - 1), nodes: make([]node, count),
 		next: make([]int32, count), previous: make([]int32, count),
-		last: make([]int32, count), arc: make([]int32, count), potential: make([]float64, count),
+		last: make([]int32, count), arc: make([]int32, count), potential: make([]float64, count, count+tablePadding),
 	}
 	for k := range t.root {
 		t.nodes[k] = node{parent: t.root, size: 1}

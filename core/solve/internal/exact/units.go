@@ -32,7 +32,7 @@ func toUnits(weights []float64, total int64) []int64 {
 	units, sum, heaviest := make([]int64, len(weights)), array.Sum(weights), 0
 	left := total
 	for k, weight := range weights {
-		units[k] = max(1, int64(weight/sum*float64(total)+0.5))
+		units[k] = unitsOf(weight/sum, total)
 		left -= units[k]
 		if weight > weights[heaviest] {
 			heaviest = k
@@ -42,18 +42,19 @@ func toUnits(weights []float64, total int64) []int64 {
 	return units
 }
 
-// negligible is the mass that rounding of the weights can explain.
-func (l *level) negligible() int64 { return totalUnits>>49 + int64(len(l.supply)+len(l.demand)) }
+func unitsOf(share float64, total int64) int64 { return max(1, int64(share*float64(total)+0.5)) }
 
-// mass turns a flow back into the units of the weights. It is 0 for one that is only rounding.
-func (l *level) mass(a, b []float64, i, j int, flow int64) float64 {
+// negligibleUnits is the mass that rounding the weights of so many points can explain.
+func negligibleUnits(points int) int64 { return totalUnits>>49 + int64(points) }
+
+func (l *level) negligible() int64 { return negligibleUnits(len(l.supply) + len(l.demand)) }
+
+// massOf turns a flow between two points back into the units of their weights. It is 0 for one that is only rounding.
+func massOf(flow, negligible int64, a, b float64, supply, demand int64) float64 {
 	// Taken as a share of the lighter end, even a tiny weight is met exactly.
-	weight, units := a[i], l.supply[i]
-	if l.demand[j] < units {
-		weight, units = b[j], l.demand[j]
-	}
-	if flow <= min(l.negligible(), units>>32) {
+	weights, units := [2]float64{a, b}, min(supply, demand)
+	if flow <= min(negligible, units>>32) {
 		return 0
 	}
-	return weight * (float64(flow) / float64(units))
+	return weights[uint64(demand-supply)>>63] * (float64(flow) / float64(units))
 }
