@@ -26,9 +26,14 @@ func (m Matrix) Describe(name string) string {
 
 // CheckCoordinates accepts any number of points with finite coordinates.
 func CheckCoordinates(name string, m Matrix) error {
-	for offset, value := range m.Data {
+	// Four at a time, the check keeps up with the memory. A NaN or a large square carries over to the sum.
+	start := 0
+	for v := m.Data; len(v) >= 4 && (v[0]*v[0]+v[1]*v[1])+(v[2]*v[2]+v[3]*v[3]) < largestCoordinate*largestCoordinate/2; v = v[4:] {
+		start += 4
+	}
+	for offset, value := range m.Data[start:] {
 		if !(math.Abs(value) <= largestCoordinate) {
-			i, j := m.Place(offset)
+			i, j := m.Place(start + offset)
 			return work.Invalidf("%s[%d, %d] is %v; coordinates must be finite and within ±%g", name, i, j, value, largestCoordinate)
 		}
 	}

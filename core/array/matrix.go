@@ -18,7 +18,7 @@ type Matrix struct {
 // New allocates a row-major matrix of zeros, or aborts if it does not fit.
 func New(rows, cols int) Matrix {
 	work.NeedMemory(8*float64(rows)*float64(cols), "a working matrix", "use fewer points, pairs or features")
-	return Matrix{Data: make([]float64, rows*cols), Rows: rows, Cols: cols}
+	return Matrix{Data: Make[float64](rows * cols), Rows: rows, Cols: cols}
 }
 
 // Column views a vector as a matrix.

@@ -103,7 +103,7 @@ func eachBlockAbove(ctl *work.Control, source Source, n, height int, visit func(
 func Write(ctl *work.Control, source Source, out array.Matrix) {
 	points, _ := source.(*Points)
 	// Targets with many features come from memory for each block, so more rows should share them.
-	height := BlockRows * min(1+Terms(source)/256, 4)
+	height := min(BlockRows*min(1+Terms(source)/256, 8), vec.RoundUp(1+out.Rows/(2*ctl.Threads()), BlockRows))
 	eachBlockAbove(ctl, source, out.Rows, height, func(i0, j0 int, rows [][]float64) {
 		if points != nil {
 			points.mend(i0, j0, rows)

@@ -27,16 +27,19 @@ func Pack(points array.Matrix) Panels {
 		copy(data, points.Data)
 		return Panels{data, d}
 	}
+	// Rows whose length is a multiple of a page would evict each other, so they take turns, in stretches that stay in cache.
+	const stretch = 64
 	for lo := 0; lo < points.Rows; lo += PanelWidth {
 		panel, lanes := data[lo*d:], min(PanelWidth, points.Rows-lo)
-		for k := range d {
-			out := panel[k*PanelWidth:][:lanes]
-			if points.ColMajor {
-				copy(out, points.Data[k*points.Rows+lo:])
-				continue
-			}
-			for lane := range out {
-				out[lane] = points.Data[(lo+lane)*d+k]
+		for k := 0; points.ColMajor && k < d; k++ {
+			copy(panel[k*PanelWidth:][:lanes], points.Data[k*points.Rows+lo:])
+		}
+		for first := 0; !points.ColMajor && first < d; first += stretch {
+			for lane := range lanes {
+				out := panel[first*PanelWidth+lane:]
+				for k, value := range points.Data[(lo+lane)*d:][first:min(first+stretch, d)] {
+					out[k*PanelWidth] = value
+				}
 			}
 		}
 	}

@@ -3,7 +3,7 @@
 #include "textflag.h"
 
 // func distancesAVX2(out []float64, stride int, x []float64, panels []float64, features int, count int)
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·distancesAVX2(SB), NOSPLIT, $0-96
 	MOVQ out_base+0(FP), AX
 	MOVQ x_base+32(FP), CX
@@ -51,6 +51,7 @@ feature0:
 	VFMADD231PD  Y8, Y8, Y6
 	VSUBPD       Y10, Y9, Y8
 	VFMADD231PD  Y8, Y8, Y7
+	PREFETCHT0   4096(R8)
 	ADDQ         $0x08, R9
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000080, R8
@@ -101,6 +102,7 @@ feature1:
 	VFMADD231PD  Y8, Y8, Y6
 	VSUBPD       Y10, Y9, Y8
 	VFMADD231PD  Y8, Y8, Y7
+	PREFETCHT0   4160(R8)
 	ADDQ         $0x08, DX
 	ADDQ         $0x08, R9
 	ADDQ         $0x00000080, R8
@@ -123,7 +125,7 @@ feature1:
 	RET
 
 // func lessDistancesAVX2(out []float64, stride int, x []float64, panels []float64, features int, count int)
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·lessDistancesAVX2(SB), NOSPLIT, $0-96
 	MOVQ out_base+0(FP), AX
 	MOVQ x_base+32(FP), CX
@@ -171,6 +173,7 @@ feature0:
 	VFMADD231PD  Y8, Y8, Y6
 	VSUBPD       Y10, Y9, Y8
 	VFMADD231PD  Y8, Y8, Y7
+	PREFETCHT0   4096(R8)
 	ADDQ         $0x08, R9
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000080, R8
@@ -253,6 +256,7 @@ feature1:
 	VFMADD231PD  Y8, Y8, Y6
 	VSUBPD       Y10, Y9, Y8
 	VFMADD231PD  Y8, Y8, Y7
+	PREFETCHT0   4160(R8)
 	ADDQ         $0x08, DX
 	ADDQ         $0x08, R9
 	ADDQ         $0x00000080, R8
@@ -307,7 +311,7 @@ feature1:
 	RET
 
 // func productsAVX2(out []float64, stride int, x []float64, panels []float64, features int, count int)
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·productsAVX2(SB), NOSPLIT, $0-96
 	MOVQ out_base+0(FP), AX
 	MOVQ x_base+32(FP), CX
@@ -347,6 +351,7 @@ feature0:
 	VBROADCASTSD (R10)(SI*1), Y10
 	VFMADD231PD  Y10, Y8, Y6
 	VFMADD231PD  Y10, Y9, Y7
+	PREFETCHT0   4096(R8)
 	ADDQ         $0x08, R9
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000080, R8
@@ -389,6 +394,7 @@ feature1:
 	VBROADCASTSD (R9)(SI*1), Y10
 	VFMADD231PD  Y10, Y8, Y6
 	VFMADD231PD  Y10, Y9, Y7
+	PREFETCHT0   4160(R8)
 	ADDQ         $0x08, DX
 	ADDQ         $0x08, R9
 	ADDQ         $0x00000080, R8
@@ -411,7 +417,7 @@ feature1:
 	RET
 
 // func cityblocksAVX2(out []float64, stride int, x []float64, panels []float64, features int, count int)
-// Requires: AVX
+// Requires: AVX, MMX+
 TEXT ·cityblocksAVX2(SB), NOSPLIT, $0-96
 	MOVQ out_base+0(FP), AX
 	MOVQ x_base+32(FP), CX
@@ -467,6 +473,7 @@ feature0:
 	VSUBPD       Y10, Y9, Y8
 	VANDPD       constant0<>+0(SB), Y8, Y8
 	VADDPD       Y8, Y7, Y7
+	PREFETCHT0   4096(R8)
 	ADDQ         $0x08, R9
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000080, R8
@@ -525,6 +532,7 @@ feature1:
 	VSUBPD       Y10, Y9, Y8
 	VANDPD       constant0<>+0(SB), Y8, Y8
 	VADDPD       Y8, Y7, Y7
+	PREFETCHT0   4160(R8)
 	ADDQ         $0x08, DX
 	ADDQ         $0x08, R9
 	ADDQ         $0x00000080, R8
@@ -557,7 +565,7 @@ DATA constant0<>+56(SB)/8, $0x7fffffffffffffff
 GLOBL constant0<>(SB), RODATA|NOPTR, $64
 
 // func productsSingleAVX2(out []float32, stride int, x []float32, panels []float32, features int, count int)
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·productsSingleAVX2(SB), NOSPLIT, $0-96
 	MOVQ out_base+0(FP), AX
 	MOVQ x_base+32(FP), CX
@@ -597,6 +605,7 @@ feature0:
 	VBROADCASTSS (R10)(SI*1), Y10
 	VFMADD231PS  Y10, Y8, Y6
 	VFMADD231PS  Y10, Y9, Y7
+	PREFETCHT0   4096(R8)
 	ADDQ         $0x04, R9
 	ADDQ         $0x04, R10
 	ADDQ         $0x00000080, R8
@@ -639,6 +648,7 @@ feature1:
 	VBROADCASTSS (R9)(SI*1), Y10
 	VFMADD231PS  Y10, Y8, Y6
 	VFMADD231PS  Y10, Y9, Y7
+	PREFETCHT0   4160(R8)
 	ADDQ         $0x04, DX
 	ADDQ         $0x04, R9
 	ADDQ         $0x00000080, R8

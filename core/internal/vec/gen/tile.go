@@ -19,8 +19,9 @@ const (
 	// This has twice the points in the same bytes.
 	productsSingle tileKind = "productsSingle"
 
-	tileRows   = 4
-	panelWidth = 16
+	tileRows      = 4
+	panelWidth    = 16
+	prefetchBytes = 4096
 )
 
 // tile pairs 4 points with panels of 16. It keeps 4 × 2 vectors of sums in
@@ -56,6 +57,10 @@ func (s isa) tile(kind tileKind) {
 			for k := range ys {
 				s.accumulate(kind, xs, ys[k], sums[2*row+k])
 			}
+		}
+		if 2*s.lanes < panelWidth {
+			// A half reads every other cache line, which the processor does not fetch far enough ahead.
+			asm.PREFETCHT0(op.Mem{Base: y, Disp: offset + prefetchBytes})
 		}
 		asm.ADDQ(op.U8(1<<shift), upper)
 		asm.ADDQ(op.U8(1<<shift), lower)
