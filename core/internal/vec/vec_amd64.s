@@ -1492,7 +1492,7 @@ DATA constant22<>+56(SB)/8, $0x7ff0000000000000
 GLOBL constant22<>(SB), RODATA|NOPTR, $64
 
 // func scanAVX2(hits []uint64, costs []float64, v []float64, limits []float64, u float64, limit float64) float64
-// Requires: AVX, AVX2, SSE2
+// Requires: AVX, AVX2, MMX+, SSE2
 TEXT ·scanAVX2(SB), NOSPLIT, $0-120
 	MOVQ         hits_base+0(FP), AX
 	MOVQ         costs_base+24(FP), CX
@@ -1508,72 +1508,75 @@ TEXT ·scanAVX2(SB), NOSPLIT, $0-120
 	XORQ         DI, DI
 
 wide:
-	LEAQ      16(DI), R8
-	CMPQ      R8, SI
-	JG        wideDone
-	VMOVUPD   (CX)(DI*8), Y4
-	VSUBPD    Y0, Y4, Y4
-	VSUBPD    (DX)(DI*8), Y4, Y4
-	VMINPD    Y4, Y2, Y2
-	VMAXPD    (BX)(DI*8), Y1, Y5
-	VCMPPD    $0x02, Y5, Y4, Y5
-	VMOVMSKPD Y5, R9
-	VMOVUPD   32(CX)(DI*8), Y4
-	VSUBPD    Y0, Y4, Y4
-	VSUBPD    32(DX)(DI*8), Y4, Y4
-	VMINPD    Y4, Y3, Y3
-	VMAXPD    32(BX)(DI*8), Y1, Y5
-	VCMPPD    $0x02, Y5, Y4, Y5
-	VMOVMSKPD Y5, R10
-	SHLL      $0x04, R10
-	ORL       R10, R9
-	MOVB      R9, (AX)
-	VMOVUPD   64(CX)(DI*8), Y4
-	VSUBPD    Y0, Y4, Y4
-	VSUBPD    64(DX)(DI*8), Y4, Y4
-	VMINPD    Y4, Y2, Y2
-	VMAXPD    64(BX)(DI*8), Y1, Y5
-	VCMPPD    $0x02, Y5, Y4, Y5
-	VMOVMSKPD Y5, R9
-	VMOVUPD   96(CX)(DI*8), Y4
-	VSUBPD    Y0, Y4, Y4
-	VSUBPD    96(DX)(DI*8), Y4, Y4
-	VMINPD    Y4, Y3, Y3
-	VMAXPD    96(BX)(DI*8), Y1, Y5
-	VCMPPD    $0x02, Y5, Y4, Y5
-	VMOVMSKPD Y5, DI
-	SHLL      $0x04, DI
-	ORL       DI, R9
-	MOVB      R9, 1(AX)
-	ADDQ      $0x02, AX
-	MOVQ      R8, DI
-	JMP       wide
+	LEAQ       16(DI), R8
+	CMPQ       R8, SI
+	JG         wideDone
+	PREFETCHT1 2048(CX)(DI*8)
+	VMOVUPD    (CX)(DI*8), Y4
+	VSUBPD     Y0, Y4, Y4
+	VSUBPD     (DX)(DI*8), Y4, Y4
+	VMINPD     Y4, Y2, Y2
+	VMAXPD     (BX)(DI*8), Y1, Y5
+	VCMPPD     $0x02, Y5, Y4, Y5
+	VMOVMSKPD  Y5, R9
+	VMOVUPD    32(CX)(DI*8), Y4
+	VSUBPD     Y0, Y4, Y4
+	VSUBPD     32(DX)(DI*8), Y4, Y4
+	VMINPD     Y4, Y3, Y3
+	VMAXPD     32(BX)(DI*8), Y1, Y5
+	VCMPPD     $0x02, Y5, Y4, Y5
+	VMOVMSKPD  Y5, R10
+	SHLL       $0x04, R10
+	ORL        R10, R9
+	MOVB       R9, (AX)
+	PREFETCHT1 2112(CX)(DI*8)
+	VMOVUPD    64(CX)(DI*8), Y4
+	VSUBPD     Y0, Y4, Y4
+	VSUBPD     64(DX)(DI*8), Y4, Y4
+	VMINPD     Y4, Y2, Y2
+	VMAXPD     64(BX)(DI*8), Y1, Y5
+	VCMPPD     $0x02, Y5, Y4, Y5
+	VMOVMSKPD  Y5, R9
+	VMOVUPD    96(CX)(DI*8), Y4
+	VSUBPD     Y0, Y4, Y4
+	VSUBPD     96(DX)(DI*8), Y4, Y4
+	VMINPD     Y4, Y3, Y3
+	VMAXPD     96(BX)(DI*8), Y1, Y5
+	VCMPPD     $0x02, Y5, Y4, Y5
+	VMOVMSKPD  Y5, DI
+	SHLL       $0x04, DI
+	ORL        DI, R9
+	MOVB       R9, 1(AX)
+	ADDQ       $0x02, AX
+	MOVQ       R8, DI
+	JMP        wide
 
 wideDone:
 narrow:
-	LEAQ      8(DI), R8
-	CMPQ      R8, SI
-	JG        narrowDone
-	VMOVUPD   (CX)(DI*8), Y4
-	VSUBPD    Y0, Y4, Y4
-	VSUBPD    (DX)(DI*8), Y4, Y4
-	VMINPD    Y4, Y2, Y2
-	VMAXPD    (BX)(DI*8), Y1, Y5
-	VCMPPD    $0x02, Y5, Y4, Y5
-	VMOVMSKPD Y5, R9
-	VMOVUPD   32(CX)(DI*8), Y4
-	VSUBPD    Y0, Y4, Y4
-	VSUBPD    32(DX)(DI*8), Y4, Y4
-	VMINPD    Y4, Y3, Y3
-	VMAXPD    32(BX)(DI*8), Y1, Y5
-	VCMPPD    $0x02, Y5, Y4, Y5
-	VMOVMSKPD Y5, DI
-	SHLL      $0x04, DI
-	ORL       DI, R9
-	MOVB      R9, (AX)
-	ADDQ      $0x01, AX
-	MOVQ      R8, DI
-	JMP       narrow
+	LEAQ       8(DI), R8
+	CMPQ       R8, SI
+	JG         narrowDone
+	PREFETCHT1 2048(CX)(DI*8)
+	VMOVUPD    (CX)(DI*8), Y4
+	VSUBPD     Y0, Y4, Y4
+	VSUBPD     (DX)(DI*8), Y4, Y4
+	VMINPD     Y4, Y2, Y2
+	VMAXPD     (BX)(DI*8), Y1, Y5
+	VCMPPD     $0x02, Y5, Y4, Y5
+	VMOVMSKPD  Y5, R9
+	VMOVUPD    32(CX)(DI*8), Y4
+	VSUBPD     Y0, Y4, Y4
+	VSUBPD     32(DX)(DI*8), Y4, Y4
+	VMINPD     Y4, Y3, Y3
+	VMAXPD     32(BX)(DI*8), Y1, Y5
+	VCMPPD     $0x02, Y5, Y4, Y5
+	VMOVMSKPD  Y5, DI
+	SHLL       $0x04, DI
+	ORL        DI, R9
+	MOVB       R9, (AX)
+	ADDQ       $0x01, AX
+	MOVQ       R8, DI
+	JMP        narrow
 
 narrowDone:
 	VMINPD       Y3, Y2, Y2
@@ -4153,7 +4156,7 @@ narrowDone:
 	RET
 
 // func scanAVX512(hits []uint64, costs []float64, v []float64, limits []float64, u float64, limit float64) float64
-// Requires: AVX, AVX512DQ, AVX512F, SSE2
+// Requires: AVX, AVX512DQ, AVX512F, MMX+, SSE2
 TEXT ·scanAVX512(SB), NOSPLIT, $0-120
 	MOVQ         hits_base+0(FP), AX
 	MOVQ         costs_base+24(FP), CX
@@ -4169,62 +4172,67 @@ TEXT ·scanAVX512(SB), NOSPLIT, $0-120
 	XORQ         DI, DI
 
 wide:
-	LEAQ    32(DI), R8
-	CMPQ    R8, SI
-	JG      wideDone
-	VMOVUPD (CX)(DI*8), Z4
-	VSUBPD  Z0, Z4, Z4
-	VSUBPD  (DX)(DI*8), Z4, Z4
-	VMINPD  Z4, Z2, Z2
-	VMAXPD  (BX)(DI*8), Z1, Z5
-	VCMPPD  $0x02, Z5, Z4, K1
-	KMOVB   K1, R9
-	MOVB    R9, (AX)
-	VMOVUPD 64(CX)(DI*8), Z4
-	VSUBPD  Z0, Z4, Z4
-	VSUBPD  64(DX)(DI*8), Z4, Z4
-	VMINPD  Z4, Z3, Z3
-	VMAXPD  64(BX)(DI*8), Z1, Z5
-	VCMPPD  $0x02, Z5, Z4, K1
-	KMOVB   K1, R9
-	MOVB    R9, 1(AX)
-	VMOVUPD 128(CX)(DI*8), Z4
-	VSUBPD  Z0, Z4, Z4
-	VSUBPD  128(DX)(DI*8), Z4, Z4
-	VMINPD  Z4, Z2, Z2
-	VMAXPD  128(BX)(DI*8), Z1, Z5
-	VCMPPD  $0x02, Z5, Z4, K1
-	KMOVB   K1, R9
-	MOVB    R9, 2(AX)
-	VMOVUPD 192(CX)(DI*8), Z4
-	VSUBPD  Z0, Z4, Z4
-	VSUBPD  192(DX)(DI*8), Z4, Z4
-	VMINPD  Z4, Z3, Z3
-	VMAXPD  192(BX)(DI*8), Z1, Z5
-	VCMPPD  $0x02, Z5, Z4, K1
-	KMOVB   K1, DI
-	MOVL    DI, R9
-	MOVB    R9, 3(AX)
-	ADDQ    $0x04, AX
-	MOVQ    R8, DI
-	JMP     wide
+	LEAQ       32(DI), R8
+	CMPQ       R8, SI
+	JG         wideDone
+	PREFETCHT1 2048(CX)(DI*8)
+	VMOVUPD    (CX)(DI*8), Z4
+	VSUBPD     Z0, Z4, Z4
+	VSUBPD     (DX)(DI*8), Z4, Z4
+	VMINPD     Z4, Z2, Z2
+	VMAXPD     (BX)(DI*8), Z1, Z5
+	VCMPPD     $0x02, Z5, Z4, K1
+	KMOVB      K1, R9
+	MOVB       R9, (AX)
+	PREFETCHT1 2112(CX)(DI*8)
+	VMOVUPD    64(CX)(DI*8), Z4
+	VSUBPD     Z0, Z4, Z4
+	VSUBPD     64(DX)(DI*8), Z4, Z4
+	VMINPD     Z4, Z3, Z3
+	VMAXPD     64(BX)(DI*8), Z1, Z5
+	VCMPPD     $0x02, Z5, Z4, K1
+	KMOVB      K1, R9
+	MOVB       R9, 1(AX)
+	PREFETCHT1 2176(CX)(DI*8)
+	VMOVUPD    128(CX)(DI*8), Z4
+	VSUBPD     Z0, Z4, Z4
+	VSUBPD     128(DX)(DI*8), Z4, Z4
+	VMINPD     Z4, Z2, Z2
+	VMAXPD     128(BX)(DI*8), Z1, Z5
+	VCMPPD     $0x02, Z5, Z4, K1
+	KMOVB      K1, R9
+	MOVB       R9, 2(AX)
+	PREFETCHT1 2240(CX)(DI*8)
+	VMOVUPD    192(CX)(DI*8), Z4
+	VSUBPD     Z0, Z4, Z4
+	VSUBPD     192(DX)(DI*8), Z4, Z4
+	VMINPD     Z4, Z3, Z3
+	VMAXPD     192(BX)(DI*8), Z1, Z5
+	VCMPPD     $0x02, Z5, Z4, K1
+	KMOVB      K1, DI
+	MOVL       DI, R9
+	MOVB       R9, 3(AX)
+	ADDQ       $0x04, AX
+	MOVQ       R8, DI
+	JMP        wide
 
 wideDone:
 narrow:
-	LEAQ    8(DI), R8
-	CMPQ    R8, SI
-	JG      narrowDone
-	VMOVUPD (CX)(DI*8), Z4
-	VSUBPD  Z0, Z4, Z4
-	VSUBPD  (DX)(DI*8), Z4, Z4
-	VMINPD  Z4, Z2, Z2
-	VMAXPD  (BX)(DI*8), Z1, Z5
-	VCMPPD  $0x02, Z5, Z4, K1
-	KMOVB   K1, DI
-	MOVB    DI, (AX)
-	ADDQ    $0x01, AX
-	MOVQ    R8, DI
-	JMP     narrow
+	LEAQ       8(DI), R8
+	CMPQ       R8, SI
+	JG         narrowDone
+	PREFETCHT1 2048(CX)(DI*8)
+	VMOVUPD    (CX)(DI*8), Z4
+	VSUBPD     Z0, Z4, Z4
+	VSUBPD     (DX)(DI*8), Z4, Z4
+	VMINPD     Z4, Z2, Z2
+	VMAXPD     (BX)(DI*8), Z1, Z5
+	VCMPPD     $0x02, Z5, Z4, K1
+	KMOVB      K1, DI
+	MOVB       DI, (AX)
+	ADDQ       $0x01, AX
+	MOVQ       R8, DI
+	JMP        narrow
 
 narrowDone:
 	VMINPD        Z3, Z2, Z2

@@ -8,7 +8,11 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-const unrolled = 4
+const (
+unrolled = 4
+// blockRowBytes matches cost.BlockCols.
+blockRowBytes = 256 * 8
+)
 
 func (s isa) infinity() reg.VecVirtual { return s.load(constant(math.Inf(1))) }
 
@@ -58,6 +62,10 @@ func (s isa) scan() {
 	s.sweep(length("costs"), unrolled, func(vectors int, at address) {
 		bits := asm.GP32()
 		for k := range vectors {
+			if k*s.lanes%8 == 0 {
+				// A block's rows are too short for the processor to fetch ahead. This fetches the block to the right.
+				asm.PREFETCHT1(at(costs, k).Offset(blockRowBytes))
+			}
 			reduced, bound := s.load(at(costs, k)), s.vector()
 			asm.VSUBPD(u, reduced, reduced)
 			asm.VSUBPD(at(v, k), reduced, reduced)

@@ -1,7 +1,6 @@
 package entropic
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -147,7 +146,7 @@ func (d *dual) pin(l *laplacian, at *point, pinned []bool) (found bool) {
 func heaviest(shares []float64, count int, list []link) (largest []link, rest float64) {
 	floor := 1e-14
 	trim := func() {
-		slices.SortFunc(list, func(a, b link) int { return cmp.Compare(b.weight, a.weight) })
+		sortByWeight(list)
 		for _, e := range list[min(count, len(list)):] {
 			floor, rest = max(floor, e.weight), rest+e.weight
 		}

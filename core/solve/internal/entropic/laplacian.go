@@ -14,6 +14,20 @@ type link struct {
 	weight float64
 }
 
+// sortByWeight puts the heaviest first. Most lists are so short that insertion is twice as quick.
+func sortByWeight(links []link) {
+	if len(links) > 128 {
+		slices.SortFunc(links, func(a, b link) int { return cmp.Compare(b.weight, a.weight) })
+		return
+	}
+	for k, e := range links {
+		for ; k > 0 && links[k-1].weight < e.weight; k-- {
+			links[k] = links[k-1]
+		}
+		links[k] = e
+	}
+}
+
 // laplacian is a weighted graph whose nodes also leak to the ground. After factor it
 // solves its linear system roughly, however widely the weights are spread.
 //
@@ -53,7 +67,7 @@ func (l *laplacian) factor(ctl *work.Control) {
 				slots[e.to], links = len(links), append(links, e)
 			}
 		}
-		slices.SortFunc(links, func(a, b link) int { return cmp.Compare(b.weight, a.weight) })
+		sortByWeight(links)
 		heavier = append(heavier[:0], 0)
 		for k, e := range links {
 			heavier = append(heavier, heavier[k]+e.weight)

@@ -41,6 +41,12 @@ func (l level) coarseGuess(ctl *work.Control, rowOrder, colOrder []int) guess {
 		}
 	}
 	coarseU, coarseV := s.duals()
+	if cost.Lasting(l.source) {
+		// Memory is best read in order.
+		order := array.Range(len(cols))
+		slices.SortFunc(order, func(k, l int) int { return cols[k] - cols[l] })
+		cols, coarseV = array.Pick(cols, order), array.Pick(coarseV, order)
+	}
 	u, _ := cost.CTransform(ctl, cost.ForSearch(ctl, l.source.Pick(array.Range(n), cols)), coarseV)
 	v, _ := cost.CTransformByColumn(ctl, cost.ForSearch(ctl, l.source.Pick(rows, array.Range(m))), coarseU)
 	return guess{finite(u), finite(v), math.Inf(1)}

@@ -124,6 +124,9 @@ func (p *pricer) search(ctl *work.Control, potential []float64, limit float64) {
 	p.ranksRoughly = limit == math.MaxFloat64 && cost.ReadError(p.source) > 0
 	// Scattered orders tighten the limits early, and keep workers off each other's locks.
 	bandStep, chunkStep := scatteringStep(len(rowRises)), scatteringStep(len(colRises))
+	if cost.Lasting(p.source) {
+		chunkStep = 1 // as the scan prefetches
+	}
 	ctl.For(len(rowRises), func(worker, task int) {
 		band := task * bandStep % len(rowRises)
 		for k := range colRises {
