@@ -9,8 +9,8 @@ import (
 const (
 	// Fewer pairs are quickly read as they are.
 	leastSearchedPairs = 1 << 22
-	// A Hierarchy pays if the typical cost is this many times that across a leaf.
-	leastContrast = 12
+	// A Hierarchy pays with so many pairs, if the typical cost is this many times that across a leaf.
+	leastGroupedPairs, leastContrast = 1 << 25, 12
 	// Single precision pays with this many features, if its error is this share of the cost across a leaf.
 	leastRoughFeatures, mostRoughness = 6, 2e-3
 )
@@ -27,6 +27,9 @@ func ForSearch(ctl *work.Control, source Source) Source {
 	nearX, farX := p.formula.typicalCosts(&p.x)
 	nearY, farY := p.formula.typicalCosts(&p.y)
 	if leastContrast*nearX <= farX && leastContrast*nearY <= farY {
+		if n*m < leastGroupedPairs {
+			return source
+		}
 		return grouped{source, newHierarchy(ctl, p, slack)}
 	}
 	if p.x.Points.Cols >= leastRoughFeatures {

@@ -9,9 +9,9 @@ import (
 )
 
 const (
-unrolled = 4
-// blockRowBytes matches cost.BlockCols.
-blockRowBytes = 256 * 8
+	unrolled = 4
+	// blockRowBytes matches cost.BlockCols.
+	blockRowBytes = 256 * 8
 )
 
 func (s isa) infinity() reg.VecVirtual { return s.load(constant(math.Inf(1))) }

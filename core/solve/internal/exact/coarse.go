@@ -35,7 +35,7 @@ func (l level) coarseGuess(ctl *work.Control, rowOrder, colOrder []int) guess {
 	s := coarse.begin(ctl, coarse.coarseGuess(ctl, array.Range(len(rows)), array.Range(len(cols))), true)
 	if s.market == nil || !s.bid(ctl, roughEpsilon) {
 		for range coarseRounds {
-			if added, _ := s.round(ctl, -1); added <= int(s.root)/8 && s.allPlaced() {
+			if added, _ := s.round(ctl, -1); added <= int(s.root)/32 && s.allPlaced() {
 				break
 			}
 		}

@@ -11,11 +11,11 @@ import (
 )
 
 const (
-	// The radius starts at growth times a typical gap between reduced costs, and is
-	// multiplied by it after each round that leaves mass unplaced.
-	growth = 3
+	// The radius starts at this many times a typical gap between reduced costs, and
+	// grows by this factor after each round that leaves mass unplaced.
+	denseStart, denseGrowth = 5, 2.5
 	// Rounds over a sparse cost are cheap, and in small ones the tree stays in small pieces for longer.
-	sparseStart, sparseGrowth = 1.0 / 16, 1.3
+	sparseStart, sparseGrowth = 0.08, 1.3
 	leastRadius               = 0x1p-900
 	largestRadius             = 1e301
 	// Shortlists do not pay for so few pairs.
@@ -54,7 +54,7 @@ type search struct {
 // begin shortlists arcs under approximate duals, which it keeps.
 func (l level) begin(ctl *work.Control, g guess, mayBid bool) *search {
 	u, v := g.u, g.v
-	s := &search{level: l, growth: growth, pricer: newPricer(ctl, l.source, u, v)}
+	s := &search{level: l, growth: denseGrowth, pricer: newPricer(ctl, l.source, u, v)}
 	if matrix, ok := l.fewCosts(); ok {
 		s.takeAll(matrix, g)
 		return s
@@ -76,11 +76,11 @@ func (l level) begin(ctl *work.Control, g guess, mayBid bool) *search {
 	if mayBid && s.gap > 1e-250 && s.gap < 1e250 {
 		s.market = &market{auction: newAuction(supply, demand), potential: s.potential}
 	}
-	gap := s.gap
+	start := float64(denseStart)
 	if _, sparse := l.source.(*cost.Sparse); sparse {
-		s.growth, gap = sparseGrowth, sparseStart*gap
+		start, s.growth = sparseStart, sparseGrowth
 	}
-	s.radius = min(s.growth*gap, g.mostRadius, largestRadius)
+	s.radius = min(start*s.gap, g.mostRadius, largestRadius)
 	return s
 }
 

@@ -21,7 +21,7 @@ type arc struct {
 type simplex struct {
 	tree
 	arcs []arc
-	// table is nil, or has further arcs, which join the list as they enter.
+	// table is nil, or has further arcs.
 	table     *table
 	tolerance float64
 	cursor    int
@@ -61,11 +61,14 @@ func (s *simplex) refresh() {
 	var largest float64
 	s.potential[s.root] = 0
 	for k := s.next[s.root]; k != s.root; k = s.next[k] {
-		cost := s.arcs[s.arc[k]].cost
+		cost, parent := s.cost[k], s.nodes[k].parent
+		if parent == s.root {
+			cost = s.arcs[k].cost
+		}
 		if k >= s.rows {
 			cost = -cost
 		}
-		s.potential[k] = s.potential[s.nodes[k].parent] + cost
+		s.potential[k] = s.potential[parent] + cost
 		if size := math.Abs(s.potential[k]); size > largest {
 			largest = size
 		}
@@ -83,40 +86,35 @@ func (s *simplex) run(ctl *work.Control, limit int64) (solved bool) {
 			s.refresh()
 			fresh = s.root
 		}
-		entering, reduced := s.price()
-		if entering < 0 || s.pivots == limit {
-			return entering < 0
+		entering, reduced, found := s.price()
+		if !found || s.pivots == limit {
+			return !found
 		}
 		s.pivots++
-		touched := s.pivot(int32(entering), s.arcs[entering].from, s.arcs[entering].to, reduced)
-		s.effort += (float64(touched) - s.effort) / 64
+		s.effort += (float64(s.pivot(entering, reduced)) - s.effort) / 64
 	}
 }
 
 // price is the block search rule: it finds the best arc of the next stretch that has one worth
-// entering, or -1. The dearer the pivots, the longer the stretch.
-func (s *simplex) price() (entering int, reduced float64) {
-	const block = 64
-	if s.table != nil {
-		if best, reduced := s.table.price(s.potential, -s.tolerance); reduced < -s.tolerance {
-			s.arcs = append(s.arcs, best)
-			return len(s.arcs) - 1, reduced
-		}
+// entering. The dearer the pivots, the longer the stretch.
+func (s *simplex) price() (entering arc, reduced float64, found bool) {
+	const block = 32
+	limit := -s.tolerance
+	if reduced = limit; s.table != nil {
+		entering, reduced = s.table.price(s.potential, limit)
 	}
-	entering, reduced = -1, -s.tolerance
-	for seen, stretch := 0, int(s.effort/8); seen < len(s.arcs) && (entering < 0 || seen < stretch); {
+	for seen, stretch := 0, int(s.effort/8); seen < len(s.arcs) && (reduced == limit || seen < stretch); {
 		if s.cursor >= len(s.arcs) {
 			s.cursor = 0
 		}
 		arcs := s.arcs[s.cursor:min(s.cursor+block, len(s.arcs))]
-		k := lowest(arcs, s.potential)
-		if best := arcs[k].cost - s.potential[arcs[k].from] + s.potential[arcs[k].to]; best < reduced {
-			entering, reduced = s.cursor+k, best
+		if best := arcs[lowest(arcs, s.potential)]; s.reduced(best) < reduced {
+			entering, reduced = best, s.reduced(best)
 		}
 		seen += len(arcs)
 		s.cursor += len(arcs)
 	}
-	return entering, reduced
+	return entering, reduced, reduced < limit
 }
 
 // lowest finds the most negative reduced cost among at most 256 arcs, to within its

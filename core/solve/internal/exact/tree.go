@@ -12,8 +12,10 @@ type tree struct {
 	nodes      []node
 	// next and previous thread the nodes in preorder, as a ring.
 	next, previous []int32
-	// last is the end of each subtree in that order, arc the index of a node's arc.
-	last, arc []int32
+	// last is the end of each subtree in that order.
+	last []int32
+	// cost is that of the arc to a node's parent, unless that is the root.
+	cost []float64
 	// An arc's reduced cost is cost − potential[from] + potential[to].
 	potential []float64
 	stem      []stemNode
@@ -27,13 +29,13 @@ type node struct {
 
 type stemNode struct{ node, before, last, after int32 }
 
-// newTree hangs each node from the root by the arc with its own index.
+// newTree hangs each node from the root.
 func newTree(supply, demand []int64) tree {
 	count := len(supply) + len(demand) + 1
 	t := tree{
 		rows: int32(len(supply)), root: int32(count - 1), nodes: make([]node, count),
 		next: make([]int32, count), previous: make([]int32, count),
-		last: make([]int32, count), arc: make([]int32, count), potential: make([]float64, count, count+tablePadding),
+		last: make([]int32, count), cost: make([]float64, count), potential: make([]float64, count, count+tablePadding),
 	}
 	for k := range t.root {
 		t.nodes[k] = node{parent: t.root, size: 1}
@@ -42,7 +44,7 @@ func newTree(supply, demand []int64) tree {
 		} else {
 			t.nodes[k].flow = -demand[k-t.rows]
 		}
-		t.last[k], t.arc[k] = k, k
+		t.last[k] = k
 		t.link(k, k+1)
 	}
 	t.link(t.root, 0)
@@ -53,9 +55,9 @@ func newTree(supply, demand []int64) tree {
 func (t *tree) link(first, second int32) { t.next[first], t.previous[second] = second, first }
 
 // pivot brings in an arc with a negative reduced cost. It returns how many potentials changed.
-func (t *tree) pivot(arc, from, to int32, reduced float64) (touched int32) {
+func (t *tree) pivot(entering arc, reduced float64) (touched int32) {
 	const unbounded = 1<<63 - 1
-	nodes := t.nodes
+	nodes, from, to := t.nodes, entering.from, entering.to
 	// Flow goes down from the apex to `from`, over the arc, and up again. Of the arcs that run
 	// empty, the last on that way leaves. Unsigned, the flows that would grow are beyond unbounded.
 	var fromLeaves, toLeaves int32
@@ -85,7 +87,7 @@ func (t *tree) pivot(arc, from, to int32, reduced float64) (touched int32) {
 	}
 	t.adjust(nodes[leaves].parent, apex, -flow, -size)
 	t.adjust(outside, apex, flow, size)
-	t.rehang(leaves, inside, outside, arc, flow)
+	t.rehang(leaves, inside, outside, entering.cost, flow)
 	t.shiftPotentials(inside, shift)
 	return min(size, t.root+1-size)
 }
@@ -100,8 +102,8 @@ func (t *tree) adjust(start, end int32, flowChange int64, sizeChange int32) {
 }
 
 // rehang cuts off the subtree of top, makes inside its root, and hangs that from
-// outside by the given arc.
-func (t *tree) rehang(top, inside, outside, arc int32, flow int64) {
+// outside by an arc of the given cost.
+func (t *tree) rehang(top, inside, outside int32, cost float64, flow int64) {
 	nodes := t.nodes
 	stem := t.stem[:0]
 	for k := inside; ; k = nodes[k].parent {
@@ -137,9 +139,9 @@ func (t *tree) rehang(top, inside, outside, arc int32, flow int64) {
 
 	total, parent, below := nodes[top].size, outside, int32(0)
 	for _, s := range stem {
-		old, oldArc := nodes[s.node], t.arc[s.node]
-		nodes[s.node], t.arc[s.node], t.last[s.node] = node{parent, total - below, flow}, arc, end
-		parent, below, flow, arc = s.node, old.size, -old.flow, oldArc
+		old, oldCost := nodes[s.node], t.cost[s.node]
+		nodes[s.node], t.cost[s.node], t.last[s.node] = node{parent, total - below, flow}, cost, end
+		parent, below, flow, cost = s.node, old.size, -old.flow, oldCost
 	}
 }
 
