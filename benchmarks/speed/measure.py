@@ -1,20 +1,25 @@
-"""Times one contender in a fresh process, so that its peak memory is its own."""
+"""Times each contender in a fresh process, so that its peak memory is its own."""
 
 import json
 import os
 import re
+import select
 import statistics
 import subprocess
 import sys
 import time
-from dataclasses import asdict, dataclass
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
 from pathlib import Path
 
 from . import specialists  # noqa: F401 (it registers its contenders)
 from .contenders import CONTENDERS
 
-# Quick calls are repeated for this long, and the median counts.
-REPEAT_SECONDS = 1.0
+# Quick calls are repeated for this long, in turns, and the median counts.
+REPEAT_SECONDS, TURN_SECONDS = 2.0, 0.1
+# The threads of BLAS spin for a while after their work.
+SETTLE_SECONDS = 0.03
 # These would hold BLAS, or us, below full speed.
 THROTTLES = re.compile(r"(OPENBLAS|OMP|MKL)_.*|RESHAPEOT_(NUM_THREADS|CPU)")
 
@@ -26,35 +31,74 @@ class Measurement:
     value: float
 
 
-def measure(
-    contender: str,
-    workload: str,
-    n: int,
-    seed: int,
-    checkout: Path | None = None,
-    patience: float | None = None,
-) -> Measurement:
-    """With a checkout, ours is the package that was built there."""
+@dataclass(frozen=True)
+class Entrant:
+    contender: str
+    # With a checkout, ours is the package that was built there.
+    checkout: Path | None = None
+    # The seconds after which the process is stopped, if a turn has not ended.
+    patience: float | None = None
+
+
+class _Process:
+    def __init__(self, entrant: Entrant, child: subprocess.Popen[bytes]) -> None:
+        self._child, self._patience = child, entrant.patience
+        self.times: list[float] = []
+
+    def take_turn(self) -> None:
+        assert self._child.stdin is not None and self._child.stdout is not None
+        self._child.stdin.write(b"\n")
+        if not select.select([self._child.stdout], [], [], self._patience)[0]:
+            raise subprocess.TimeoutExpired(self._child.args, self._patience or 0)
+        if not (line := self._child.stdout.readline()):
+            raise subprocess.CalledProcessError(self._child.wait(), self._child.args)
+        times, self._peak_mib, self._value = json.loads(line)
+        self.times += times
+        time.sleep(SETTLE_SECONDS)
+
+    def measurement(self) -> Measurement:
+        return Measurement(statistics.median(self.times), self._peak_mib, self._value)
+
+
+def measure(entrants: Sequence[Entrant], workload: str, n: int, seed: int) -> list[Measurement]:
+    """The entrants take turns, so that a slow spell of the machine does not fall on one alone."""
     environment = {key: value for key, value in os.environ.items() if not THROTTLES.fullmatch(key)}
-    if checkout is not None:
-        environment["PYTHONPATH"] += f"{os.pathsep}{checkout / 'python'}"
-    command = [sys.executable, "-m", __name__, contender, workload, str(n), str(seed)]
-    child = subprocess.run(
-        command, env=environment, stdout=subprocess.PIPE, check=True, timeout=patience
-    )
-    return Measurement(**json.loads(child.stdout.splitlines()[-1]))
+    processes = []
+    with ExitStack() as stack:
+        for entrant in entrants:
+            paths = [environment["PYTHONPATH"]]
+            if entrant.checkout is not None:
+                paths.append(str(entrant.checkout / "python"))
+            child = subprocess.Popen(
+                [sys.executable, "-m", __name__, entrant.contender, workload, str(n), str(seed)],
+                env=environment | {"PYTHONPATH": os.pathsep.join(paths)},
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                bufsize=0,
+            )
+            stack.enter_context(child)
+            stack.callback(child.kill)
+            processes.append(_Process(entrant, child))
+            processes[-1].take_turn()
+        while waiting := [p for p in processes if sum(p.times) < REPEAT_SECONDS]:
+            for process in waiting:
+                process.take_turn()
+    return [process.measurement() for process in processes]
 
 
-def _measure_here(contender: str, workload: str, n: int, seed: int) -> Measurement:
+def _serve(contender: str, workload: str, n: int, seed: int) -> None:
+    """Takes a turn for each line of the input."""
+    answers, sys.stdout = sys.stdout, sys.stderr
     call = CONTENDERS[contender](workload, n, seed)
-    times: list[float] = []
-    while sum(times) < REPEAT_SECONDS:
-        start = time.perf_counter()
-        value = call()
-        times.append(time.perf_counter() - start)
-    peak_kib = Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]
-    return Measurement(statistics.median(times), int(peak_kib) / 1024, value)
+    for _ in sys.stdin:
+        times: list[float] = []
+        while sum(times) < TURN_SECONDS:
+            start = time.perf_counter()
+            value = call()
+            times.append(time.perf_counter() - start)
+        peak_kib = Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]
+        print(json.dumps([times, int(peak_kib) / 1024, value]), file=answers, flush=True)
 
 
 if __name__ == "__main__":
-    print(json.dumps(asdict(_measure_here(sys.argv[1], sys.argv[2], *map(int, sys.argv[3:])))))
+    _serve(sys.argv[1], sys.argv[2], *map(int, sys.argv[3:]))

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from .measure import measure
+from .measure import Entrant, measure
 
 SMALL = (300, 1000, 3000)
 LARGE = (*SMALL, 10_000, 30_000, 100_000, 1_000_000)
@@ -28,7 +28,7 @@ def rows(path: Path, seed: int, shrink: int) -> Iterator[str]:
     colours = list(dict.fromkeys(workload for _, workload, _ in LINES))
     for contender, workload, full_sizes in LINES:
         sizes = [max(n // shrink, 60) for n in full_sizes]
-        runs = [measure(contender, workload, n, seed) for n in sizes]
+        runs = [measure([Entrant(contender)], workload, n, seed)[0] for n in sizes]
         name, style = ("ReshapeOT", "o-") if contender == "ours_job" else ("NumPy + POT", "s--")
         cells = [f"{run.seconds:.3g} s, {run.peak_mib:.0f} MiB" for run in runs]
         yield "| " + " | ".join([name, workload, *cells, *[""] * (len(LARGE) - len(runs))]) + " |"

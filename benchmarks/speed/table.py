@@ -7,7 +7,7 @@ from pathlib import Path
 from statistics import geometric_mean
 from subprocess import TimeoutExpired
 
-from .measure import Measurement, measure
+from .measure import Entrant, Measurement, measure
 from .workloads import MAIN_FOUR
 
 HEADER = (
@@ -95,7 +95,8 @@ RACES = {
         ),
     ],
     "line": [
-        Race("on a line", n, "ours_line", ("pot_line",), WEIGHTS) for n in (1000, 10**5, 10**6)
+        Race("on a line", n, "ours_line", ("pot_line",), WEIGHTS)
+        for n in (1000, 10**4, 10**5, 10**6)
     ],
     "assignment": [Race("assignment", 3000, "ours_assignment", ("scipy_assignment",), ASSIGNMENTS)],
     "tiny": [
@@ -130,19 +131,24 @@ def rows(race: Race, first_seed: int, shrink: int, earlier: Path | None) -> Iter
     work, seeds = f"{race.work}, n = {n:,}", range(first_seed, first_seed + race.seeds)
     peers, ratios = race.peers if earlier is None else (EARLIER,), []
     for workload in race.workloads:
-        ours = [measure(race.ours, workload, n, seed) for seed in seeds]
-        seconds, peak = _summary(ours)
-        if not peers:
-            yield _row(work, workload, _duration(seconds), "", "", "", f"{peak:.0f}")
-        for peer in peers:
-            if peer.startswith("scipy") and workload.endswith(("unequal", "weighted")):
+        for peer in peers or (None,):
+            if peer and peer.startswith("scipy") and workload.endswith(("unequal", "weighted")):
                 continue
-            name, patience = (race.ours, None) if peer == EARLIER else (peer, race.patience)
+            entrants = [Entrant(race.ours)]
+            if peer == EARLIER:
+                entrants.append(Entrant(race.ours, earlier))
+            elif peer is not None:
+                entrants.append(Entrant(peer, patience=race.patience))
             try:
-                theirs = [measure(name, workload, n, seed, earlier, patience) for seed in seeds]
+                runs, outcome = [measure(entrants, workload, n, seed) for seed in seeds], ""
             except TimeoutExpired:
-                cells = (PEER_NAMES[peer], f"stopped after {race.patience} s", "", f"{peak:.0f}")
-                yield _row(work, workload, _duration(seconds), *cells)
+                runs = [measure(entrants[:1], workload, n, seed) for seed in seeds]
+                outcome = f"stopped after {race.patience} s"
+            ours, theirs = [run[0] for run in runs], [run[-1] for run in runs]
+            seconds, peak = _summary(ours)
+            if peer is None or outcome:
+                name = PEER_NAMES[peer] if peer else ""
+                yield _row(work, workload, _duration(seconds), name, outcome, "", f"{peak:.0f}")
                 continue
             for us, them in zip(ours, theirs, strict=True):
                 agree = math.isclose(us.value, them.value, rel_tol=race.agreement)

@@ -102,7 +102,7 @@ func deal(out, keys []int, starts *[1 << mostDigitBits]int32, shift, mask uint) 
 // estimateRanks cuts the range of the values' ordinals into bins, gives each as many ranks as its share of a sample
 // calls for, and interpolates. No rank spans two bins, so each group has a far smaller range than the whole.
 func estimateRanks(keys []int, values []float64, rankBits int) {
-	const binBits, fractionBits, mostSamples = 11, 24, 1 << 14
+	const binBits, fractionBits, mostSamples, sampleWeight = 11, 24, 1 << 11, 8
 	low, high := values[0], values[0]
 	for _, value := range values {
 		if value < low {
@@ -120,8 +120,8 @@ func estimateRanks(keys []int, values []float64, rankBits int) {
 	for b := 0; step > 1 && b < len(bins); b, samples = b+1, samples+1 {
 		bins[b].ranks = 1
 	}
-	for k := 0; k < len(values); k, samples = k+step, samples+1 {
-		bins[place(values[k])>>(64-binBits)].ranks++
+	for k := 0; k < len(values); k, samples = k+step, samples+sampleWeight {
+		bins[place(values[k])>>(64-binBits)].ranks += sampleWeight
 	}
 	var first uint32
 	each := (1<<rankBits - 1) << 16 / samples

@@ -2,6 +2,7 @@ package cost
 
 import (
 	"math"
+	"slices"
 
 	"reshapeot/internal/core/internal/vec"
 	"reshapeot/internal/core/work"
@@ -18,32 +19,36 @@ type Extent struct {
 
 // Survey reads all entries.
 func Survey(ctl *work.Control, source Source) Extent {
-	if sparse, ok := source.(*Sparse); ok {
-		extent := Extent{Lowest: math.Inf(1), Highest: math.Inf(-1)}
-		if sparse.Count() > 0 {
-			extent = Survey(ctl, sparse.asRow())
-		}
-		extent.Forbidden = true
-		return extent
-	}
-	n, _ := source.Dims()
 	total := Extent{Lowest: math.Inf(1), Highest: math.Inf(-1)}
-	bands := make([]Extent, (n+BlockRows-1)/BlockRows)
-	for k := range bands {
-		bands[k] = total
+	var parts []Extent
+	switch source := source.(type) {
+	case *Sparse:
+		total = Survey(ctl, source.asRow())
+		total.Forbidden = true
+	case Matrix:
+		const span = 1 << 16
+		parts = make([]Extent, (len(source.Data)+span-1)/span)
+		ctl.Spans(len(source.Data), span, func(_, lo, hi int) { parts[lo/span] = extentOf(source.Data[lo:hi]) })
+	default:
+		n, _ := source.Dims()
+		parts = slices.Repeat([]Extent{total}, (n+BlockRows-1)/BlockRows)
+		EachBlock(ctl, source, func(i0, _ int, rows [][]float64) {
+			for _, row := range rows {
+				parts[i0/BlockRows].include(extentOf(row))
+			}
+		})
 	}
-	EachBlock(ctl, source, func(i0, _ int, rows [][]float64) {
-		band := &bands[i0/BlockRows]
-		lowest, highest := band.Lowest, band.Highest
-		for _, row := range rows {
-			low, high, forbidden, unordered := vec.Extent(row)
-			lowest, highest, band.Forbidden = min(lowest, low), max(highest, high), band.Forbidden || forbidden
-			band.invalid = band.invalid || unordered || low < -largestCost || high > largestCost
-		}
-		band.Lowest, band.Highest = lowest, highest
-	})
-	for _, band := range bands {
-		total = Extent{min(total.Lowest, band.Lowest), max(total.Highest, band.Highest), total.Forbidden || band.Forbidden, total.invalid || band.invalid}
+	for _, part := range parts {
+		total.include(part)
 	}
 	return total
+}
+
+func extentOf(costs []float64) Extent {
+	low, high, forbidden, unordered := vec.Extent(costs)
+	return Extent{low, high, forbidden, unordered || low < -largestCost || high > largestCost}
+}
+
+func (e *Extent) include(part Extent) {
+	*e = Extent{min(e.Lowest, part.Lowest), max(e.Highest, part.Highest), e.Forbidden || part.Forbidden, e.invalid || part.invalid}
 }

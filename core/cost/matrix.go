@@ -24,11 +24,7 @@ func FromMatrix(ctl *work.Control, name string, c array.Matrix) (Source, Extent,
 	if c.Rows == 0 || c.Cols == 0 {
 		return nil, Extent{}, work.Invalidf("%s is empty: its shape is (%d, %d)", name, c.Rows, c.Cols)
 	}
-	inMemoryOrder := c
-	if c.ColMajor {
-		inMemoryOrder = c.T()
-	}
-	extent := Survey(ctl, Matrix{inMemoryOrder})
+	extent := Survey(ctl, Matrix{c})
 	if extent.invalid {
 		for offset, value := range c.Data {
 			if !isCost(value) {

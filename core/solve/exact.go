@@ -164,8 +164,13 @@ func (t *task) dualObjective(u, v []float64) float64 {
 			highest = slices.Max(weighted(potentials, [][]int{t.rows, t.cols}[side]))
 			total = total.Plus(t.Mass * highest)
 		}
-		for k, weight := range [][]float64{t.A, t.B}[side] {
-			total = total.Plus(weight * (potentials[k] - highest))
+		weights, k := [][]float64{t.A, t.B}[side], 0
+		term := func(k int) float64 { return weights[k] * (potentials[k] - highest) }
+		for ; k+4 <= len(weights); k += 4 {
+			total = total.Plus((term(k) + term(k+1)) + (term(k+2) + term(k+3)))
+		}
+		for ; k < len(weights); k++ {
+			total = total.Plus(term(k))
 		}
 	}
 	return total.Value()

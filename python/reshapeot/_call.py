@@ -56,8 +56,8 @@ class _Channel:
     """A reshapeot_call with its callbacks. Making one takes as long as a small solve."""
 
     def __init__(self, struct: _abi.Call, **callbacks: Callable[[int], Any]) -> None:
-        self.struct, self.address = struct, ctypes.c_void_p(ctypes.addressof(struct))
-        self.failure = _Failure()
+        self.struct, self.address = struct, ctypes.addressof(struct)
+        self.failure, self.threads = _Failure(), 0
         for name, function in callbacks.items():
             relay = _relay(function, self.failure)
             next(relay)
@@ -156,7 +156,8 @@ class Call:
             channel = idle.pop()
         except IndexError:
             channel = self._new_channel()
-        channel.struct.threads = self._threads
+        if channel.threads != self._threads:
+            channel.threads = channel.struct.threads = self._threads
         status = self.library[name](*arguments, channel.address)
         if channel.failure.error is not None:
             try:

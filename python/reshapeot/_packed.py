@@ -20,12 +20,8 @@ class Inbox:
     def __init__(self, capacity: int) -> None:
         self.words, self.length = np.empty(capacity, np.int64), ctypes.c_int64()
         self.data = self.words.data.cast("B")
-        # The arguments of reshapeot_result_take, converted once.
-        self.room = (
-            ctypes.c_void_p(self.words.ctypes.data),
-            ctypes.c_int64(capacity),
-            ctypes.byref(self.length),
-        )
+        # The arguments of reshapeot_result_take.
+        self.room = (self.words.ctypes.data, capacity, ctypes.addressof(self.length))
 
     def fields(self, *, reused: bool) -> dict[str, Any]:
         """Read the result. The arrays are views of a copy, unless the inbox is for one use."""

@@ -24,6 +24,7 @@ _BY_TYPE: dict[Any, Callable[[str, Any], float]] = {
     ctypes.c_int32: _options.flag,
 }
 _SCALARS = {name: _BY_TYPE[kind] for name, kind, *_ in _abi.Problem._fields_ if kind in _BY_TYPE}
+_FLAGS = frozenset(name for name, convert in _SCALARS.items() if convert is _options.flag)
 # These are read by Problem itself, or by the call. Any other name must be an option.
 _NOT_OPTIONS = frozenset(
     ("C", "X", "Y", "a", "b", "metric", "potentials_init", "threads", "progress")
@@ -147,7 +148,7 @@ def _not_a_metric(value: Any) -> ValueError:
 def _settings(given: Mapping[str, Any]) -> dict[str, float]:
     settings: dict[str, float] = {}
     for name, value in given.items():
-        if name in _NOT_OPTIONS or (value is False and _SCALARS.get(name) is _options.flag):
+        if name in _NOT_OPTIONS or (value is False and name in _FLAGS):
             continue
         if name.startswith("laplace_") and "laplace" not in given:
             raise ValueError(f"{name} has no effect without laplace")

@@ -146,7 +146,9 @@ func (p Assignment) matchDense(ctl *work.Control, source cost.Source) (m *matchi
 	if !short && !small {
 		return nil, false
 	}
-	if costs.ColMajor {
+	kept, release := keepSmall(ctl, cost.Matrix{Matrix: costs})
+	defer release()
+	if costs = kept.(cost.Matrix).Matrix; costs.ColMajor {
 		if work.CheckMemory(8*float64(len(costs.Data)), "", "") != nil {
 			return nil, false
 		}
@@ -168,11 +170,12 @@ func (p Assignment) matchDense(ctl *work.Control, source cost.Source) (m *matchi
 
 // hasTies tells whether most rows, in a sample, have several cheapest columns.
 func hasTies(costs array.Matrix) bool {
-	const samples, mostColumns = 8, 1 << 12
-	if costs.Rows <= samples {
+	const mostSamples, mostColumns = 8, 1 << 12
+	if costs.Rows <= mostSamples {
 		return false
 	}
-	tied := 0
+	// Where rows are few and long, the sample must not take longer than the search.
+	tied, samples := 0, min(mostSamples, 1+costs.Rows*costs.Rows/costs.Cols)
 	for _, i := range spaced(costs.Rows, samples) {
 		least, count := math.MaxFloat64, 0
 		for j := range min(costs.Cols, mostColumns) {

@@ -18,7 +18,6 @@ package exact
 
 import (
 	"math"
-	"slices"
 
 	"reshapeot/internal/core/array"
 	"reshapeot/internal/core/cost"
@@ -160,7 +159,14 @@ func (l level) solve(ctl *work.Control, start guess, a, b []float64, maxPivots i
 	}
 }
 
-func largest(values []float64) float64 { return max(-slices.Min(values), slices.Max(values)) }
+// largest is the greatest magnitude, or NaN if there is one. Bit patterns order magnitudes, and compare sooner.
+func largest(values []float64) float64 {
+	var most uint64
+	for _, value := range values {
+		most = max(most, math.Float64bits(value)&^(1<<63))
+	}
+	return math.Float64frombits(most)
+}
 
 // finish runs rounds until all mass is placed and no pair is violated.
 func (s *search) finish(ctl *work.Control, maxPivots int64) (optimal bool, err error) {
