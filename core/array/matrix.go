@@ -186,11 +186,11 @@ func (t Total) Value() float64 {
 	return t.sum + t.lost
 }
 
-// Sum is the Total of the values, four at a time, which is quicker and may cost another ulp.
+// Sum is the Total of the values, eight at a time, which is quicker and may cost another ulp.
 func Sum(values []float64) float64 {
 	var total Total
-	for ; len(values) >= 4; values = values[4:] {
-		total = total.Plus((values[0] + values[1]) + (values[2] + values[3]))
+	for ; len(values) >= 8; values = values[8:] {
+		total = total.Plus(((values[0] + values[1]) + (values[2] + values[3])) + ((values[4] + values[5]) + (values[6] + values[7])))
 	}
 	for _, value := range values {
 		total = total.Plus(value)

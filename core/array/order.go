@@ -73,22 +73,36 @@ func radixSort(keys, spare []int, values []float64) {
 		keys, spare = spare, keys
 	}
 	estimateRanks(keys, values, digits*digitBits)
+	var tables [2][1 << mostDigitBits]int32
 	for place := range digits {
-		var starts [1 << mostDigitBits]int32
-		shift, mask := uint(indexBits+place*digitBits)%64, uint(1)<<digitBits-1
-		for _, key := range keys {
-			starts[uint(key)>>shift&mask%uint(len(starts))]++
+		starts, shift, mask := &tables[place%2], uint(indexBits+place*digitBits), uint(1)<<digitBits-1
+		if place%2 == 0 {
+			countTwoDigits(&tables, keys, shift, uint(digitBits))
 		}
 		total := int32(0)
 		for d, count := range starts[:mask+1] {
 			starts[d], total = total, total+count
 		}
-		deal(spare, keys, &starts, shift, mask)
+		deal(spare, keys, starts, shift, mask)
 		keys, spare = spare, keys
 	}
 }
 
-// deal is one pass of the radix sort. Inlined, it would run short of registers.
+// countTwoDigits counts for two passes in one. Inlined, it and deal would run short of registers.
+//
+//go:noinline
+func countTwoDigits(counts *[2][1 << mostDigitBits]int32, keys []int, shift, digitBits uint) {
+	mask := (uint(1)<<digitBits - 1) % (1 << mostDigitBits)
+	clear(counts[0][:mask+1])
+	clear(counts[1][:mask+1])
+	for _, key := range keys {
+		rank := uint(key) >> (shift % 64)
+		counts[0][rank&mask]++
+		counts[1][rank>>(digitBits%64)&mask]++
+	}
+}
+
+// deal is one pass of the radix sort.
 //
 //go:noinline
 func deal(out, keys []int, starts *[1 << mostDigitBits]int32, shift, mask uint) {

@@ -141,7 +141,7 @@ func (p Assignment) matchDense(ctl *work.Control, source cost.Source) (m *matchi
 	if !short && (complete || !small) {
 		// Half of the rows of a random matrix have a mutual partner. Spare columns shorten the paths too.
 		share := mutualShare(ctl, cost.Matrix{Matrix: costs}, spaced(n, sampleSize(n)), func(int, int) bool { return true })
-		short = share >= 0.65 || share >= 0.35 && 20*n <= 19*costs.Cols
+		short = share >= 0.65 || share >= 0.35 && 25*n <= 24*costs.Cols
 	}
 	if !short && !small {
 		return nil, false
