@@ -5,8 +5,8 @@ import (
 	"reshapeot/internal/core/internal/vec"
 )
 
-// A tile of targets has about this many coordinates.
-const cachedCoordinates = 1 << 14
+// A tile of targets has at most this many coordinates, unless it is a single panel.
+const cachedCoordinates = 3 << 13
 
 // Formula says how a cost follows from two points: their ground cost, less the squared
 // distance of their embeddings.
@@ -89,7 +89,11 @@ func (p *Points) Pick(rows, cols []int) Source {
 
 // Read finishes one small tile at a time, while its targets are in a near cache.
 func (p *Points) Read(block *Block, i0, i1, j0, j1 int) {
-	stride, width := block.own(i1-i0, j1-j0), min(BlockCols, vec.RoundUp(1+cachedCoordinates/Terms(p), vec.PanelWidth))
+	stride, width := block.own(i1-i0, j1-j0), BlockCols
+	// Halving leaves no narrow tile at the end of a block.
+	for width > vec.PanelWidth && width*Terms(p) > cachedCoordinates {
+		width /= 2
+	}
 	for lo := j0; lo < j1; lo += width {
 		for i := i0; i < i1; i += vec.TileRows {
 			tile := vec.Tile{Out: block.buffer[(i-i0)*stride+lo-j0:], Stride: stride, Lo: lo, Hi: min(lo+width, j1)}

@@ -3,7 +3,7 @@
 #include "textflag.h"
 
 // func distancesAVX2(out []float64, stride int, x []float64, panels []float64, features int, count int)
-// Requires: AVX, FMA3, MMX+
+// Requires: AVX, FMA3
 TEXT ·distancesAVX2(SB), NOSPLIT, $0-96
 	MOVQ out_base+0(FP), AX
 	MOVQ x_base+32(FP), CX
@@ -51,7 +51,6 @@ feature0:
 	VFMADD231PD  Y8, Y8, Y6
 	VSUBPD       Y10, Y9, Y8
 	VFMADD231PD  Y8, Y8, Y7
-	PREFETCHT0   4096(R8)
 	ADDQ         $0x08, R9
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000080, R8
@@ -102,7 +101,6 @@ feature1:
 	VFMADD231PD  Y8, Y8, Y6
 	VSUBPD       Y10, Y9, Y8
 	VFMADD231PD  Y8, Y8, Y7
-	PREFETCHT0   4160(R8)
 	ADDQ         $0x08, DX
 	ADDQ         $0x08, R9
 	ADDQ         $0x00000080, R8
@@ -125,7 +123,7 @@ feature1:
 	RET
 
 // func lessDistancesAVX2(out []float64, stride int, x []float64, panels []float64, features int, count int)
-// Requires: AVX, FMA3, MMX+
+// Requires: AVX, FMA3
 TEXT ·lessDistancesAVX2(SB), NOSPLIT, $0-96
 	MOVQ out_base+0(FP), AX
 	MOVQ x_base+32(FP), CX
@@ -173,7 +171,6 @@ feature0:
 	VFMADD231PD  Y8, Y8, Y6
 	VSUBPD       Y10, Y9, Y8
 	VFMADD231PD  Y8, Y8, Y7
-	PREFETCHT0   4096(R8)
 	ADDQ         $0x08, R9
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000080, R8
@@ -256,7 +253,6 @@ feature1:
 	VFMADD231PD  Y8, Y8, Y6
 	VSUBPD       Y10, Y9, Y8
 	VFMADD231PD  Y8, Y8, Y7
-	PREFETCHT0   4160(R8)
 	ADDQ         $0x08, DX
 	ADDQ         $0x08, R9
 	ADDQ         $0x00000080, R8
@@ -417,7 +413,7 @@ feature1:
 	RET
 
 // func cityblocksAVX2(out []float64, stride int, x []float64, panels []float64, features int, count int)
-// Requires: AVX, MMX+
+// Requires: AVX
 TEXT ·cityblocksAVX2(SB), NOSPLIT, $0-96
 	MOVQ out_base+0(FP), AX
 	MOVQ x_base+32(FP), CX
@@ -473,7 +469,6 @@ feature0:
 	VSUBPD       Y10, Y9, Y8
 	VANDPD       constant0<>+0(SB), Y8, Y8
 	VADDPD       Y8, Y7, Y7
-	PREFETCHT0   4096(R8)
 	ADDQ         $0x08, R9
 	ADDQ         $0x08, R10
 	ADDQ         $0x00000080, R8
@@ -532,7 +527,6 @@ feature1:
 	VSUBPD       Y10, Y9, Y8
 	VANDPD       constant0<>+0(SB), Y8, Y8
 	VADDPD       Y8, Y7, Y7
-	PREFETCHT0   4160(R8)
 	ADDQ         $0x08, DX
 	ADDQ         $0x08, R9
 	ADDQ         $0x00000080, R8
@@ -565,7 +559,7 @@ DATA constant0<>+56(SB)/8, $0x7fffffffffffffff
 GLOBL constant0<>(SB), RODATA|NOPTR, $64
 
 // func productsSingleAVX2(out []float32, stride int, x []float32, panels []float32, features int, count int)
-// Requires: AVX, FMA3, MMX+
+// Requires: AVX, FMA3
 TEXT ·productsSingleAVX2(SB), NOSPLIT, $0-96
 	MOVQ out_base+0(FP), AX
 	MOVQ x_base+32(FP), CX
@@ -605,7 +599,6 @@ feature0:
 	VBROADCASTSS (R10)(SI*1), Y10
 	VFMADD231PS  Y10, Y8, Y6
 	VFMADD231PS  Y10, Y9, Y7
-	PREFETCHT0   4096(R8)
 	ADDQ         $0x04, R9
 	ADDQ         $0x04, R10
 	ADDQ         $0x00000080, R8
@@ -648,7 +641,6 @@ feature1:
 	VBROADCASTSS (R9)(SI*1), Y10
 	VFMADD231PS  Y10, Y8, Y6
 	VFMADD231PS  Y10, Y9, Y7
-	PREFETCHT0   4160(R8)
 	ADDQ         $0x04, DX
 	ADDQ         $0x04, R9
 	ADDQ         $0x00000080, R8

@@ -58,8 +58,9 @@ func (s isa) tile(kind tileKind) {
 				s.accumulate(kind, xs, ys[k], sums[2*row+k])
 			}
 		}
-		if 2*s.lanes < panelWidth {
+		if 2*s.lanes < panelWidth && kind == products {
 			// A half reads every other cache line, which the processor does not fetch far enough ahead.
+			// The other kinds have more to do for each line, and the extra instruction slows them.
 			asm.PREFETCHT0(op.Mem{Base: y, Disp: offset + prefetchBytes})
 		}
 		asm.ADDQ(op.U8(1<<shift), upper)
