@@ -65,6 +65,10 @@ func (s *search) bid(ctl *work.Control, lastEpsilon float64) (finished bool) {
 	m.list(ctl, s.arcs[s.root:])
 	best, bestEpsilon := make([]float64, len(s.potential)), float64(settledEpsilon)
 	bids, unpriced, renewed, firstArcs := firstBids, 0, false, len(s.arcs)
+	if s.pricer.hierarchy == nil {
+		// A phase that is cut short costs two more passes over all pairs, which outweigh its bids.
+		bids = laterBids / 2
+	}
 	for phase, epsilon := 0, float64(firstEpsilon); phase < mostPhases && epsilon < mostEpsilon; phase++ {
 		s.advance(ctl, 0.12)
 		left := m.phase(ctl, epsilon*s.gap, bids)
