@@ -57,7 +57,7 @@ class _Channel:
 
     def __init__(self, struct: _abi.Call, **callbacks: Callable[[int], Any]) -> None:
         self.struct, self.address = struct, ctypes.addressof(struct)
-        self.failure, self.threads = _Failure(), 0
+        self.failure = _Failure()
         for name, function in callbacks.items():
             relay = _relay(function, self.failure)
             next(relay)
@@ -156,8 +156,7 @@ class Call:
             channel = idle.pop()
         except IndexError:
             channel = self._new_channel()
-        if channel.threads != self._threads:
-            channel.threads = channel.struct.threads = self._threads
+        channel.struct.threads = self._threads
         status = self.library[name](*arguments, channel.address)
         if channel.failure.error is not None:
             try:

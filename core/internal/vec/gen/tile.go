@@ -60,7 +60,7 @@ func (s isa) tile(kind tileKind) {
 		}
 		if 2*s.lanes < panelWidth && kind == products {
 			// A half reads every other cache line, which the processor does not fetch far enough ahead.
-			// The other kinds have more to do for each line, and the extra instruction slows them.
+			// Only products were seen to gain; the extra instruction slows the distances.
 			asm.PREFETCHT0(op.Mem{Base: y, Disp: offset + prefetchBytes})
 		}
 		asm.ADDQ(op.U8(1<<shift), upper)
