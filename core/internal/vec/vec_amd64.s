@@ -12,7 +12,11 @@ TEXT ·distancesAVX2(SB), NOSPLIT, $0-96
 	MOVQ features+80(FP), SI
 	MOVQ count+88(FP), DI
 	SHLQ $0x03, BX
-	SHLQ $0x03, SI
+	LEAQ (CX)(SI*8), R8
+	LEAQ (R8)(SI*8), R9
+	LEAQ (R9)(SI*8), R10
+	LEAQ (R10)(SI*8), R11
+	NEGQ SI
 
 panel:
 	VXORPD Y0, Y0, Y0
@@ -23,48 +27,44 @@ panel:
 	VXORPD Y5, Y5, Y5
 	VXORPD Y6, Y6, Y6
 	VXORPD Y7, Y7, Y7
-	MOVQ   DX, R8
-	MOVQ   CX, R9
-	LEAQ   (CX)(SI*2), R10
-	LEAQ   (CX)(SI*1), R11
+	MOVQ   DX, CX
+	MOVQ   SI, R12
 
 feature0:
-	VMOVUPD      (R8), Y8
-	VMOVUPD      32(R8), Y9
-	VBROADCASTSD (R9), Y10
+	VMOVUPD      (CX), Y8
+	VMOVUPD      32(CX), Y9
+	VBROADCASTSD (R8)(R12*8), Y10
 	VSUBPD       Y10, Y8, Y11
 	VFMADD231PD  Y11, Y11, Y0
 	VSUBPD       Y10, Y9, Y10
 	VFMADD231PD  Y10, Y10, Y1
-	VBROADCASTSD (R9)(SI*1), Y10
+	VBROADCASTSD (R9)(R12*8), Y10
 	VSUBPD       Y10, Y8, Y11
 	VFMADD231PD  Y11, Y11, Y2
 	VSUBPD       Y10, Y9, Y10
 	VFMADD231PD  Y10, Y10, Y3
-	VBROADCASTSD (R10), Y10
+	VBROADCASTSD (R10)(R12*8), Y10
 	VSUBPD       Y10, Y8, Y11
 	VFMADD231PD  Y11, Y11, Y4
 	VSUBPD       Y10, Y9, Y10
 	VFMADD231PD  Y10, Y10, Y5
-	VBROADCASTSD (R10)(SI*1), Y10
+	VBROADCASTSD (R11)(R12*8), Y10
 	VSUBPD       Y10, Y8, Y8
 	VFMADD231PD  Y8, Y8, Y6
 	VSUBPD       Y10, Y9, Y8
 	VFMADD231PD  Y8, Y8, Y7
-	ADDQ         $0x08, R9
-	ADDQ         $0x08, R10
-	ADDQ         $0x00000080, R8
-	CMPQ         R9, R11
-	JB           feature0
-	LEAQ         (AX)(BX*2), R10
+	ADDQ         $0x00000080, CX
+	ADDQ         $0x01, R12
+	JNZ          feature0
+	LEAQ         (AX)(BX*2), CX
 	VMOVUPD      Y0, (AX)
 	VMOVUPD      Y1, 32(AX)
 	VMOVUPD      Y2, (AX)(BX*1)
 	VMOVUPD      Y3, 32(AX)(BX*1)
-	VMOVUPD      Y4, (R10)
-	VMOVUPD      Y5, 32(R10)
-	VMOVUPD      Y6, (R10)(BX*1)
-	VMOVUPD      Y7, 32(R10)(BX*1)
+	VMOVUPD      Y4, (CX)
+	VMOVUPD      Y5, 32(CX)
+	VMOVUPD      Y6, (CX)(BX*1)
+	VMOVUPD      Y7, 32(CX)(BX*1)
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
@@ -73,49 +73,45 @@ feature0:
 	VXORPD       Y5, Y5, Y5
 	VXORPD       Y6, Y6, Y6
 	VXORPD       Y7, Y7, Y7
-	MOVQ         DX, R8
-	MOVQ         CX, DX
-	LEAQ         (CX)(SI*2), R9
-	LEAQ         (CX)(SI*1), R10
+	MOVQ         DX, CX
+	MOVQ         SI, DX
 
 feature1:
-	VMOVUPD      64(R8), Y8
-	VMOVUPD      96(R8), Y9
-	VBROADCASTSD (DX), Y10
+	VMOVUPD      64(CX), Y8
+	VMOVUPD      96(CX), Y9
+	VBROADCASTSD (R8)(DX*8), Y10
 	VSUBPD       Y10, Y8, Y11
 	VFMADD231PD  Y11, Y11, Y0
 	VSUBPD       Y10, Y9, Y10
 	VFMADD231PD  Y10, Y10, Y1
-	VBROADCASTSD (DX)(SI*1), Y10
+	VBROADCASTSD (R9)(DX*8), Y10
 	VSUBPD       Y10, Y8, Y11
 	VFMADD231PD  Y11, Y11, Y2
 	VSUBPD       Y10, Y9, Y10
 	VFMADD231PD  Y10, Y10, Y3
-	VBROADCASTSD (R9), Y10
+	VBROADCASTSD (R10)(DX*8), Y10
 	VSUBPD       Y10, Y8, Y11
 	VFMADD231PD  Y11, Y11, Y4
 	VSUBPD       Y10, Y9, Y10
 	VFMADD231PD  Y10, Y10, Y5
-	VBROADCASTSD (R9)(SI*1), Y10
+	VBROADCASTSD (R11)(DX*8), Y10
 	VSUBPD       Y10, Y8, Y8
 	VFMADD231PD  Y8, Y8, Y6
 	VSUBPD       Y10, Y9, Y8
 	VFMADD231PD  Y8, Y8, Y7
-	ADDQ         $0x08, DX
-	ADDQ         $0x08, R9
-	ADDQ         $0x00000080, R8
-	CMPQ         DX, R10
-	JB           feature1
-	LEAQ         (AX)(BX*2), R9
+	ADDQ         $0x00000080, CX
+	ADDQ         $0x01, DX
+	JNZ          feature1
+	LEAQ         (AX)(BX*2), DX
 	VMOVUPD      Y0, 64(AX)
 	VMOVUPD      Y1, 96(AX)
 	VMOVUPD      Y2, 64(AX)(BX*1)
 	VMOVUPD      Y3, 96(AX)(BX*1)
-	VMOVUPD      Y4, 64(R9)
-	VMOVUPD      Y5, 96(R9)
-	VMOVUPD      Y6, 64(R9)(BX*1)
-	VMOVUPD      Y7, 96(R9)(BX*1)
-	MOVQ         R8, DX
+	VMOVUPD      Y4, 64(DX)
+	VMOVUPD      Y5, 96(DX)
+	VMOVUPD      Y6, 64(DX)(BX*1)
+	VMOVUPD      Y7, 96(DX)(BX*1)
+	MOVQ         CX, DX
 	ADDQ         $0x00000080, AX
 	DECQ         DI
 	JNZ          panel
@@ -132,7 +128,11 @@ TEXT ·lessDistancesAVX2(SB), NOSPLIT, $0-96
 	MOVQ features+80(FP), SI
 	MOVQ count+88(FP), DI
 	SHLQ $0x03, BX
-	SHLQ $0x03, SI
+	LEAQ (CX)(SI*8), R8
+	LEAQ (R8)(SI*8), R9
+	LEAQ (R9)(SI*8), R10
+	LEAQ (R10)(SI*8), R11
+	NEGQ SI
 
 panel:
 	VXORPD Y0, Y0, Y0
@@ -143,40 +143,36 @@ panel:
 	VXORPD Y5, Y5, Y5
 	VXORPD Y6, Y6, Y6
 	VXORPD Y7, Y7, Y7
-	MOVQ   DX, R8
-	MOVQ   CX, R9
-	LEAQ   (CX)(SI*2), R10
-	LEAQ   (CX)(SI*1), R11
+	MOVQ   DX, CX
+	MOVQ   SI, R12
 
 feature0:
-	VMOVUPD      (R8), Y8
-	VMOVUPD      32(R8), Y9
-	VBROADCASTSD (R9), Y10
+	VMOVUPD      (CX), Y8
+	VMOVUPD      32(CX), Y9
+	VBROADCASTSD (R8)(R12*8), Y10
 	VSUBPD       Y10, Y8, Y11
 	VFMADD231PD  Y11, Y11, Y0
 	VSUBPD       Y10, Y9, Y10
 	VFMADD231PD  Y10, Y10, Y1
-	VBROADCASTSD (R9)(SI*1), Y10
+	VBROADCASTSD (R9)(R12*8), Y10
 	VSUBPD       Y10, Y8, Y11
 	VFMADD231PD  Y11, Y11, Y2
 	VSUBPD       Y10, Y9, Y10
 	VFMADD231PD  Y10, Y10, Y3
-	VBROADCASTSD (R10), Y10
+	VBROADCASTSD (R10)(R12*8), Y10
 	VSUBPD       Y10, Y8, Y11
 	VFMADD231PD  Y11, Y11, Y4
 	VSUBPD       Y10, Y9, Y10
 	VFMADD231PD  Y10, Y10, Y5
-	VBROADCASTSD (R10)(SI*1), Y10
+	VBROADCASTSD (R11)(R12*8), Y10
 	VSUBPD       Y10, Y8, Y8
 	VFMADD231PD  Y8, Y8, Y6
 	VSUBPD       Y10, Y9, Y8
 	VFMADD231PD  Y8, Y8, Y7
-	ADDQ         $0x08, R9
-	ADDQ         $0x08, R10
-	ADDQ         $0x00000080, R8
-	CMPQ         R9, R11
-	JB           feature0
-	LEAQ         (AX)(BX*2), R10
+	ADDQ         $0x00000080, CX
+	ADDQ         $0x01, R12
+	JNZ          feature0
+	LEAQ         (AX)(BX*2), CX
 	VMOVUPD      (AX), Y8
 	VSUBPD       Y0, Y8, Y0
 	VXORPD       Y8, Y8, Y8
@@ -197,26 +193,26 @@ feature0:
 	VXORPD       Y0, Y0, Y0
 	VMAXPD       Y0, Y3, Y3
 	VMOVUPD      Y3, 32(AX)(BX*1)
-	VMOVUPD      (R10), Y0
+	VMOVUPD      (CX), Y0
 	VSUBPD       Y4, Y0, Y4
 	VXORPD       Y0, Y0, Y0
 	VMAXPD       Y0, Y4, Y4
-	VMOVUPD      Y4, (R10)
-	VMOVUPD      32(R10), Y0
+	VMOVUPD      Y4, (CX)
+	VMOVUPD      32(CX), Y0
 	VSUBPD       Y5, Y0, Y5
 	VXORPD       Y0, Y0, Y0
 	VMAXPD       Y0, Y5, Y5
-	VMOVUPD      Y5, 32(R10)
-	VMOVUPD      (R10)(BX*1), Y0
+	VMOVUPD      Y5, 32(CX)
+	VMOVUPD      (CX)(BX*1), Y0
 	VSUBPD       Y6, Y0, Y6
 	VXORPD       Y0, Y0, Y0
 	VMAXPD       Y0, Y6, Y6
-	VMOVUPD      Y6, (R10)(BX*1)
-	VMOVUPD      32(R10)(BX*1), Y0
+	VMOVUPD      Y6, (CX)(BX*1)
+	VMOVUPD      32(CX)(BX*1), Y0
 	VSUBPD       Y7, Y0, Y7
 	VXORPD       Y0, Y0, Y0
 	VMAXPD       Y0, Y7, Y7
-	VMOVUPD      Y7, 32(R10)(BX*1)
+	VMOVUPD      Y7, 32(CX)(BX*1)
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
@@ -225,40 +221,36 @@ feature0:
 	VXORPD       Y5, Y5, Y5
 	VXORPD       Y6, Y6, Y6
 	VXORPD       Y7, Y7, Y7
-	MOVQ         DX, R8
-	MOVQ         CX, DX
-	LEAQ         (CX)(SI*2), R9
-	LEAQ         (CX)(SI*1), R10
+	MOVQ         DX, CX
+	MOVQ         SI, DX
 
 feature1:
-	VMOVUPD      64(R8), Y8
-	VMOVUPD      96(R8), Y9
-	VBROADCASTSD (DX), Y10
+	VMOVUPD      64(CX), Y8
+	VMOVUPD      96(CX), Y9
+	VBROADCASTSD (R8)(DX*8), Y10
 	VSUBPD       Y10, Y8, Y11
 	VFMADD231PD  Y11, Y11, Y0
 	VSUBPD       Y10, Y9, Y10
 	VFMADD231PD  Y10, Y10, Y1
-	VBROADCASTSD (DX)(SI*1), Y10
+	VBROADCASTSD (R9)(DX*8), Y10
 	VSUBPD       Y10, Y8, Y11
 	VFMADD231PD  Y11, Y11, Y2
 	VSUBPD       Y10, Y9, Y10
 	VFMADD231PD  Y10, Y10, Y3
-	VBROADCASTSD (R9), Y10
+	VBROADCASTSD (R10)(DX*8), Y10
 	VSUBPD       Y10, Y8, Y11
 	VFMADD231PD  Y11, Y11, Y4
 	VSUBPD       Y10, Y9, Y10
 	VFMADD231PD  Y10, Y10, Y5
-	VBROADCASTSD (R9)(SI*1), Y10
+	VBROADCASTSD (R11)(DX*8), Y10
 	VSUBPD       Y10, Y8, Y8
 	VFMADD231PD  Y8, Y8, Y6
 	VSUBPD       Y10, Y9, Y8
 	VFMADD231PD  Y8, Y8, Y7
-	ADDQ         $0x08, DX
-	ADDQ         $0x08, R9
-	ADDQ         $0x00000080, R8
-	CMPQ         DX, R10
-	JB           feature1
-	LEAQ         (AX)(BX*2), R9
+	ADDQ         $0x00000080, CX
+	ADDQ         $0x01, DX
+	JNZ          feature1
+	LEAQ         (AX)(BX*2), DX
 	VMOVUPD      64(AX), Y8
 	VSUBPD       Y0, Y8, Y0
 	VXORPD       Y8, Y8, Y8
@@ -279,27 +271,27 @@ feature1:
 	VXORPD       Y0, Y0, Y0
 	VMAXPD       Y0, Y3, Y3
 	VMOVUPD      Y3, 96(AX)(BX*1)
-	VMOVUPD      64(R9), Y0
+	VMOVUPD      64(DX), Y0
 	VSUBPD       Y4, Y0, Y4
 	VXORPD       Y0, Y0, Y0
 	VMAXPD       Y0, Y4, Y4
-	VMOVUPD      Y4, 64(R9)
-	VMOVUPD      96(R9), Y0
+	VMOVUPD      Y4, 64(DX)
+	VMOVUPD      96(DX), Y0
 	VSUBPD       Y5, Y0, Y5
 	VXORPD       Y0, Y0, Y0
 	VMAXPD       Y0, Y5, Y5
-	VMOVUPD      Y5, 96(R9)
-	VMOVUPD      64(R9)(BX*1), Y0
+	VMOVUPD      Y5, 96(DX)
+	VMOVUPD      64(DX)(BX*1), Y0
 	VSUBPD       Y6, Y0, Y6
 	VXORPD       Y0, Y0, Y0
 	VMAXPD       Y0, Y6, Y6
-	VMOVUPD      Y6, 64(R9)(BX*1)
-	VMOVUPD      96(R9)(BX*1), Y0
+	VMOVUPD      Y6, 64(DX)(BX*1)
+	VMOVUPD      96(DX)(BX*1), Y0
 	VSUBPD       Y7, Y0, Y7
 	VXORPD       Y0, Y0, Y0
 	VMAXPD       Y0, Y7, Y7
-	VMOVUPD      Y7, 96(R9)(BX*1)
-	MOVQ         R8, DX
+	VMOVUPD      Y7, 96(DX)(BX*1)
+	MOVQ         CX, DX
 	ADDQ         $0x00000080, AX
 	DECQ         DI
 	JNZ          panel
@@ -316,7 +308,11 @@ TEXT ·productsAVX2(SB), NOSPLIT, $0-96
 	MOVQ features+80(FP), SI
 	MOVQ count+88(FP), DI
 	SHLQ $0x03, BX
-	SHLQ $0x03, SI
+	LEAQ (CX)(SI*8), R8
+	LEAQ (R8)(SI*8), R9
+	LEAQ (R9)(SI*8), R10
+	LEAQ (R10)(SI*8), R11
+	NEGQ SI
 
 panel:
 	VXORPD Y0, Y0, Y0
@@ -327,41 +323,37 @@ panel:
 	VXORPD Y5, Y5, Y5
 	VXORPD Y6, Y6, Y6
 	VXORPD Y7, Y7, Y7
-	MOVQ   DX, R8
-	MOVQ   CX, R9
-	LEAQ   (CX)(SI*2), R10
-	LEAQ   (CX)(SI*1), R11
+	MOVQ   DX, CX
+	MOVQ   SI, R12
 
 feature0:
-	VMOVUPD      (R8), Y8
-	VMOVUPD      32(R8), Y9
-	VBROADCASTSD (R9), Y10
+	VMOVUPD      (CX), Y8
+	VMOVUPD      32(CX), Y9
+	VBROADCASTSD (R8)(R12*8), Y10
 	VFMADD231PD  Y10, Y8, Y0
 	VFMADD231PD  Y10, Y9, Y1
-	VBROADCASTSD (R9)(SI*1), Y10
+	VBROADCASTSD (R9)(R12*8), Y10
 	VFMADD231PD  Y10, Y8, Y2
 	VFMADD231PD  Y10, Y9, Y3
-	VBROADCASTSD (R10), Y10
+	VBROADCASTSD (R10)(R12*8), Y10
 	VFMADD231PD  Y10, Y8, Y4
 	VFMADD231PD  Y10, Y9, Y5
-	VBROADCASTSD (R10)(SI*1), Y10
+	VBROADCASTSD (R11)(R12*8), Y10
 	VFMADD231PD  Y10, Y8, Y6
 	VFMADD231PD  Y10, Y9, Y7
-	PREFETCHT0   4096(R8)
-	ADDQ         $0x08, R9
-	ADDQ         $0x08, R10
-	ADDQ         $0x00000080, R8
-	CMPQ         R9, R11
-	JB           feature0
-	LEAQ         (AX)(BX*2), R10
+	PREFETCHT0   4096(CX)
+	ADDQ         $0x00000080, CX
+	ADDQ         $0x01, R12
+	JNZ          feature0
+	LEAQ         (AX)(BX*2), CX
 	VMOVUPD      Y0, (AX)
 	VMOVUPD      Y1, 32(AX)
 	VMOVUPD      Y2, (AX)(BX*1)
 	VMOVUPD      Y3, 32(AX)(BX*1)
-	VMOVUPD      Y4, (R10)
-	VMOVUPD      Y5, 32(R10)
-	VMOVUPD      Y6, (R10)(BX*1)
-	VMOVUPD      Y7, 32(R10)(BX*1)
+	VMOVUPD      Y4, (CX)
+	VMOVUPD      Y5, 32(CX)
+	VMOVUPD      Y6, (CX)(BX*1)
+	VMOVUPD      Y7, 32(CX)(BX*1)
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
@@ -370,42 +362,38 @@ feature0:
 	VXORPD       Y5, Y5, Y5
 	VXORPD       Y6, Y6, Y6
 	VXORPD       Y7, Y7, Y7
-	MOVQ         DX, R8
-	MOVQ         CX, DX
-	LEAQ         (CX)(SI*2), R9
-	LEAQ         (CX)(SI*1), R10
+	MOVQ         DX, CX
+	MOVQ         SI, DX
 
 feature1:
-	VMOVUPD      64(R8), Y8
-	VMOVUPD      96(R8), Y9
-	VBROADCASTSD (DX), Y10
+	VMOVUPD      64(CX), Y8
+	VMOVUPD      96(CX), Y9
+	VBROADCASTSD (R8)(DX*8), Y10
 	VFMADD231PD  Y10, Y8, Y0
 	VFMADD231PD  Y10, Y9, Y1
-	VBROADCASTSD (DX)(SI*1), Y10
+	VBROADCASTSD (R9)(DX*8), Y10
 	VFMADD231PD  Y10, Y8, Y2
 	VFMADD231PD  Y10, Y9, Y3
-	VBROADCASTSD (R9), Y10
+	VBROADCASTSD (R10)(DX*8), Y10
 	VFMADD231PD  Y10, Y8, Y4
 	VFMADD231PD  Y10, Y9, Y5
-	VBROADCASTSD (R9)(SI*1), Y10
+	VBROADCASTSD (R11)(DX*8), Y10
 	VFMADD231PD  Y10, Y8, Y6
 	VFMADD231PD  Y10, Y9, Y7
-	PREFETCHT0   4160(R8)
-	ADDQ         $0x08, DX
-	ADDQ         $0x08, R9
-	ADDQ         $0x00000080, R8
-	CMPQ         DX, R10
-	JB           feature1
-	LEAQ         (AX)(BX*2), R9
+	PREFETCHT0   4160(CX)
+	ADDQ         $0x00000080, CX
+	ADDQ         $0x01, DX
+	JNZ          feature1
+	LEAQ         (AX)(BX*2), DX
 	VMOVUPD      Y0, 64(AX)
 	VMOVUPD      Y1, 96(AX)
 	VMOVUPD      Y2, 64(AX)(BX*1)
 	VMOVUPD      Y3, 96(AX)(BX*1)
-	VMOVUPD      Y4, 64(R9)
-	VMOVUPD      Y5, 96(R9)
-	VMOVUPD      Y6, 64(R9)(BX*1)
-	VMOVUPD      Y7, 96(R9)(BX*1)
-	MOVQ         R8, DX
+	VMOVUPD      Y4, 64(DX)
+	VMOVUPD      Y5, 96(DX)
+	VMOVUPD      Y6, 64(DX)(BX*1)
+	VMOVUPD      Y7, 96(DX)(BX*1)
+	MOVQ         CX, DX
 	ADDQ         $0x00000080, AX
 	DECQ         DI
 	JNZ          panel
@@ -422,7 +410,11 @@ TEXT ·cityblocksAVX2(SB), NOSPLIT, $0-96
 	MOVQ features+80(FP), SI
 	MOVQ count+88(FP), DI
 	SHLQ $0x03, BX
-	SHLQ $0x03, SI
+	LEAQ (CX)(SI*8), R8
+	LEAQ (R8)(SI*8), R9
+	LEAQ (R9)(SI*8), R10
+	LEAQ (R10)(SI*8), R11
+	NEGQ SI
 
 panel:
 	VXORPD Y0, Y0, Y0
@@ -433,56 +425,52 @@ panel:
 	VXORPD Y5, Y5, Y5
 	VXORPD Y6, Y6, Y6
 	VXORPD Y7, Y7, Y7
-	MOVQ   DX, R8
-	MOVQ   CX, R9
-	LEAQ   (CX)(SI*2), R10
-	LEAQ   (CX)(SI*1), R11
+	MOVQ   DX, CX
+	MOVQ   SI, R12
 
 feature0:
-	VMOVUPD      (R8), Y8
-	VMOVUPD      32(R8), Y9
-	VBROADCASTSD (R9), Y10
+	VMOVUPD      (CX), Y8
+	VMOVUPD      32(CX), Y9
+	VBROADCASTSD (R8)(R12*8), Y10
 	VSUBPD       Y10, Y8, Y11
 	VANDPD       constant0<>+0(SB), Y11, Y11
 	VADDPD       Y11, Y0, Y0
 	VSUBPD       Y10, Y9, Y10
 	VANDPD       constant0<>+0(SB), Y10, Y10
 	VADDPD       Y10, Y1, Y1
-	VBROADCASTSD (R9)(SI*1), Y10
+	VBROADCASTSD (R9)(R12*8), Y10
 	VSUBPD       Y10, Y8, Y11
 	VANDPD       constant0<>+0(SB), Y11, Y11
 	VADDPD       Y11, Y2, Y2
 	VSUBPD       Y10, Y9, Y10
 	VANDPD       constant0<>+0(SB), Y10, Y10
 	VADDPD       Y10, Y3, Y3
-	VBROADCASTSD (R10), Y10
+	VBROADCASTSD (R10)(R12*8), Y10
 	VSUBPD       Y10, Y8, Y11
 	VANDPD       constant0<>+0(SB), Y11, Y11
 	VADDPD       Y11, Y4, Y4
 	VSUBPD       Y10, Y9, Y10
 	VANDPD       constant0<>+0(SB), Y10, Y10
 	VADDPD       Y10, Y5, Y5
-	VBROADCASTSD (R10)(SI*1), Y10
+	VBROADCASTSD (R11)(R12*8), Y10
 	VSUBPD       Y10, Y8, Y8
 	VANDPD       constant0<>+0(SB), Y8, Y8
 	VADDPD       Y8, Y6, Y6
 	VSUBPD       Y10, Y9, Y8
 	VANDPD       constant0<>+0(SB), Y8, Y8
 	VADDPD       Y8, Y7, Y7
-	ADDQ         $0x08, R9
-	ADDQ         $0x08, R10
-	ADDQ         $0x00000080, R8
-	CMPQ         R9, R11
-	JB           feature0
-	LEAQ         (AX)(BX*2), R10
+	ADDQ         $0x00000080, CX
+	ADDQ         $0x01, R12
+	JNZ          feature0
+	LEAQ         (AX)(BX*2), CX
 	VMOVUPD      Y0, (AX)
 	VMOVUPD      Y1, 32(AX)
 	VMOVUPD      Y2, (AX)(BX*1)
 	VMOVUPD      Y3, 32(AX)(BX*1)
-	VMOVUPD      Y4, (R10)
-	VMOVUPD      Y5, 32(R10)
-	VMOVUPD      Y6, (R10)(BX*1)
-	VMOVUPD      Y7, 32(R10)(BX*1)
+	VMOVUPD      Y4, (CX)
+	VMOVUPD      Y5, 32(CX)
+	VMOVUPD      Y6, (CX)(BX*1)
+	VMOVUPD      Y7, 32(CX)(BX*1)
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
@@ -491,57 +479,53 @@ feature0:
 	VXORPD       Y5, Y5, Y5
 	VXORPD       Y6, Y6, Y6
 	VXORPD       Y7, Y7, Y7
-	MOVQ         DX, R8
-	MOVQ         CX, DX
-	LEAQ         (CX)(SI*2), R9
-	LEAQ         (CX)(SI*1), R10
+	MOVQ         DX, CX
+	MOVQ         SI, DX
 
 feature1:
-	VMOVUPD      64(R8), Y8
-	VMOVUPD      96(R8), Y9
-	VBROADCASTSD (DX), Y10
+	VMOVUPD      64(CX), Y8
+	VMOVUPD      96(CX), Y9
+	VBROADCASTSD (R8)(DX*8), Y10
 	VSUBPD       Y10, Y8, Y11
 	VANDPD       constant0<>+0(SB), Y11, Y11
 	VADDPD       Y11, Y0, Y0
 	VSUBPD       Y10, Y9, Y10
 	VANDPD       constant0<>+0(SB), Y10, Y10
 	VADDPD       Y10, Y1, Y1
-	VBROADCASTSD (DX)(SI*1), Y10
+	VBROADCASTSD (R9)(DX*8), Y10
 	VSUBPD       Y10, Y8, Y11
 	VANDPD       constant0<>+0(SB), Y11, Y11
 	VADDPD       Y11, Y2, Y2
 	VSUBPD       Y10, Y9, Y10
 	VANDPD       constant0<>+0(SB), Y10, Y10
 	VADDPD       Y10, Y3, Y3
-	VBROADCASTSD (R9), Y10
+	VBROADCASTSD (R10)(DX*8), Y10
 	VSUBPD       Y10, Y8, Y11
 	VANDPD       constant0<>+0(SB), Y11, Y11
 	VADDPD       Y11, Y4, Y4
 	VSUBPD       Y10, Y9, Y10
 	VANDPD       constant0<>+0(SB), Y10, Y10
 	VADDPD       Y10, Y5, Y5
-	VBROADCASTSD (R9)(SI*1), Y10
+	VBROADCASTSD (R11)(DX*8), Y10
 	VSUBPD       Y10, Y8, Y8
 	VANDPD       constant0<>+0(SB), Y8, Y8
 	VADDPD       Y8, Y6, Y6
 	VSUBPD       Y10, Y9, Y8
 	VANDPD       constant0<>+0(SB), Y8, Y8
 	VADDPD       Y8, Y7, Y7
-	ADDQ         $0x08, DX
-	ADDQ         $0x08, R9
-	ADDQ         $0x00000080, R8
-	CMPQ         DX, R10
-	JB           feature1
-	LEAQ         (AX)(BX*2), R9
+	ADDQ         $0x00000080, CX
+	ADDQ         $0x01, DX
+	JNZ          feature1
+	LEAQ         (AX)(BX*2), DX
 	VMOVUPD      Y0, 64(AX)
 	VMOVUPD      Y1, 96(AX)
 	VMOVUPD      Y2, 64(AX)(BX*1)
 	VMOVUPD      Y3, 96(AX)(BX*1)
-	VMOVUPD      Y4, 64(R9)
-	VMOVUPD      Y5, 96(R9)
-	VMOVUPD      Y6, 64(R9)(BX*1)
-	VMOVUPD      Y7, 96(R9)(BX*1)
-	MOVQ         R8, DX
+	VMOVUPD      Y4, 64(DX)
+	VMOVUPD      Y5, 96(DX)
+	VMOVUPD      Y6, 64(DX)(BX*1)
+	VMOVUPD      Y7, 96(DX)(BX*1)
+	MOVQ         CX, DX
 	ADDQ         $0x00000080, AX
 	DECQ         DI
 	JNZ          panel
@@ -568,7 +552,11 @@ TEXT ·productsSingleAVX2(SB), NOSPLIT, $0-96
 	MOVQ features+80(FP), SI
 	MOVQ count+88(FP), DI
 	SHLQ $0x02, BX
-	SHLQ $0x02, SI
+	LEAQ (CX)(SI*4), R8
+	LEAQ (R8)(SI*4), R9
+	LEAQ (R9)(SI*4), R10
+	LEAQ (R10)(SI*4), R11
+	NEGQ SI
 
 panel:
 	VXORPD Y0, Y0, Y0
@@ -579,40 +567,36 @@ panel:
 	VXORPD Y5, Y5, Y5
 	VXORPD Y6, Y6, Y6
 	VXORPD Y7, Y7, Y7
-	MOVQ   DX, R8
-	MOVQ   CX, R9
-	LEAQ   (CX)(SI*2), R10
-	LEAQ   (CX)(SI*1), R11
+	MOVQ   DX, CX
+	MOVQ   SI, R12
 
 feature0:
-	VMOVUPD      (R8), Y8
-	VMOVUPD      32(R8), Y9
-	VBROADCASTSS (R9), Y10
+	VMOVUPD      (CX), Y8
+	VMOVUPD      32(CX), Y9
+	VBROADCASTSS (R8)(R12*4), Y10
 	VFMADD231PS  Y10, Y8, Y0
 	VFMADD231PS  Y10, Y9, Y1
-	VBROADCASTSS (R9)(SI*1), Y10
+	VBROADCASTSS (R9)(R12*4), Y10
 	VFMADD231PS  Y10, Y8, Y2
 	VFMADD231PS  Y10, Y9, Y3
-	VBROADCASTSS (R10), Y10
+	VBROADCASTSS (R10)(R12*4), Y10
 	VFMADD231PS  Y10, Y8, Y4
 	VFMADD231PS  Y10, Y9, Y5
-	VBROADCASTSS (R10)(SI*1), Y10
+	VBROADCASTSS (R11)(R12*4), Y10
 	VFMADD231PS  Y10, Y8, Y6
 	VFMADD231PS  Y10, Y9, Y7
-	ADDQ         $0x04, R9
-	ADDQ         $0x04, R10
-	ADDQ         $0x00000080, R8
-	CMPQ         R9, R11
-	JB           feature0
-	LEAQ         (AX)(BX*2), R10
+	ADDQ         $0x00000080, CX
+	ADDQ         $0x01, R12
+	JNZ          feature0
+	LEAQ         (AX)(BX*2), CX
 	VMOVUPD      Y0, (AX)
 	VMOVUPD      Y1, 32(AX)
 	VMOVUPD      Y2, (AX)(BX*1)
 	VMOVUPD      Y3, 32(AX)(BX*1)
-	VMOVUPD      Y4, (R10)
-	VMOVUPD      Y5, 32(R10)
-	VMOVUPD      Y6, (R10)(BX*1)
-	VMOVUPD      Y7, 32(R10)(BX*1)
+	VMOVUPD      Y4, (CX)
+	VMOVUPD      Y5, 32(CX)
+	VMOVUPD      Y6, (CX)(BX*1)
+	VMOVUPD      Y7, 32(CX)(BX*1)
 	VXORPD       Y0, Y0, Y0
 	VXORPD       Y1, Y1, Y1
 	VXORPD       Y2, Y2, Y2
@@ -621,41 +605,37 @@ feature0:
 	VXORPD       Y5, Y5, Y5
 	VXORPD       Y6, Y6, Y6
 	VXORPD       Y7, Y7, Y7
-	MOVQ         DX, R8
-	MOVQ         CX, DX
-	LEAQ         (CX)(SI*2), R9
-	LEAQ         (CX)(SI*1), R10
+	MOVQ         DX, CX
+	MOVQ         SI, DX
 
 feature1:
-	VMOVUPD      64(R8), Y8
-	VMOVUPD      96(R8), Y9
-	VBROADCASTSS (DX), Y10
+	VMOVUPD      64(CX), Y8
+	VMOVUPD      96(CX), Y9
+	VBROADCASTSS (R8)(DX*4), Y10
 	VFMADD231PS  Y10, Y8, Y0
 	VFMADD231PS  Y10, Y9, Y1
-	VBROADCASTSS (DX)(SI*1), Y10
+	VBROADCASTSS (R9)(DX*4), Y10
 	VFMADD231PS  Y10, Y8, Y2
 	VFMADD231PS  Y10, Y9, Y3
-	VBROADCASTSS (R9), Y10
+	VBROADCASTSS (R10)(DX*4), Y10
 	VFMADD231PS  Y10, Y8, Y4
 	VFMADD231PS  Y10, Y9, Y5
-	VBROADCASTSS (R9)(SI*1), Y10
+	VBROADCASTSS (R11)(DX*4), Y10
 	VFMADD231PS  Y10, Y8, Y6
 	VFMADD231PS  Y10, Y9, Y7
-	ADDQ         $0x04, DX
-	ADDQ         $0x04, R9
-	ADDQ         $0x00000080, R8
-	CMPQ         DX, R10
-	JB           feature1
-	LEAQ         (AX)(BX*2), R9
+	ADDQ         $0x00000080, CX
+	ADDQ         $0x01, DX
+	JNZ          feature1
+	LEAQ         (AX)(BX*2), DX
 	VMOVUPD      Y0, 64(AX)
 	VMOVUPD      Y1, 96(AX)
 	VMOVUPD      Y2, 64(AX)(BX*1)
 	VMOVUPD      Y3, 96(AX)(BX*1)
-	VMOVUPD      Y4, 64(R9)
-	VMOVUPD      Y5, 96(R9)
-	VMOVUPD      Y6, 64(R9)(BX*1)
-	VMOVUPD      Y7, 96(R9)(BX*1)
-	MOVQ         R8, DX
+	VMOVUPD      Y4, 64(DX)
+	VMOVUPD      Y5, 96(DX)
+	VMOVUPD      Y6, 64(DX)(BX*1)
+	VMOVUPD      Y7, 96(DX)(BX*1)
+	MOVQ         CX, DX
 	ADDQ         $0x00000080, AX
 	DECQ         DI
 	JNZ          panel
@@ -3028,7 +3008,11 @@ TEXT ·distancesAVX512(SB), NOSPLIT, $0-96
 	MOVQ features+80(FP), SI
 	MOVQ count+88(FP), DI
 	SHLQ $0x03, BX
-	SHLQ $0x03, SI
+	LEAQ (CX)(SI*8), CX
+	LEAQ (CX)(SI*8), R8
+	LEAQ (R8)(SI*8), R9
+	LEAQ (R9)(SI*8), R10
+	NEGQ SI
 
 panel:
 	VXORPD Z0, Z0, Z0
@@ -3039,47 +3023,43 @@ panel:
 	VXORPD Z5, Z5, Z5
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
-	MOVQ   CX, R8
-	LEAQ   (CX)(SI*2), R9
-	LEAQ   (CX)(SI*1), R10
+	MOVQ   SI, R11
 
 feature0:
 	VMOVUPD      (DX), Z8
 	VMOVUPD      64(DX), Z9
-	VBROADCASTSD (R8), Z10
+	VBROADCASTSD (CX)(R11*8), Z10
 	VSUBPD       Z10, Z8, Z11
 	VFMADD231PD  Z11, Z11, Z0
 	VSUBPD       Z10, Z9, Z10
 	VFMADD231PD  Z10, Z10, Z1
-	VBROADCASTSD (R8)(SI*1), Z10
+	VBROADCASTSD (R8)(R11*8), Z10
 	VSUBPD       Z10, Z8, Z11
 	VFMADD231PD  Z11, Z11, Z2
 	VSUBPD       Z10, Z9, Z10
 	VFMADD231PD  Z10, Z10, Z3
-	VBROADCASTSD (R9), Z10
+	VBROADCASTSD (R9)(R11*8), Z10
 	VSUBPD       Z10, Z8, Z11
 	VFMADD231PD  Z11, Z11, Z4
 	VSUBPD       Z10, Z9, Z10
 	VFMADD231PD  Z10, Z10, Z5
-	VBROADCASTSD (R9)(SI*1), Z10
+	VBROADCASTSD (R10)(R11*8), Z10
 	VSUBPD       Z10, Z8, Z8
 	VFMADD231PD  Z8, Z8, Z6
 	VSUBPD       Z10, Z9, Z8
 	VFMADD231PD  Z8, Z8, Z7
-	ADDQ         $0x08, R8
-	ADDQ         $0x08, R9
 	ADDQ         $0x00000080, DX
-	CMPQ         R8, R10
-	JB           feature0
-	LEAQ         (AX)(BX*2), R9
+	ADDQ         $0x01, R11
+	JNZ          feature0
+	LEAQ         (AX)(BX*2), R11
 	VMOVUPD      Z0, (AX)
 	VMOVUPD      Z1, 64(AX)
 	VMOVUPD      Z2, (AX)(BX*1)
 	VMOVUPD      Z3, 64(AX)(BX*1)
-	VMOVUPD      Z4, (R9)
-	VMOVUPD      Z5, 64(R9)
-	VMOVUPD      Z6, (R9)(BX*1)
-	VMOVUPD      Z7, 64(R9)(BX*1)
+	VMOVUPD      Z4, (R11)
+	VMOVUPD      Z5, 64(R11)
+	VMOVUPD      Z6, (R11)(BX*1)
+	VMOVUPD      Z7, 64(R11)(BX*1)
 	ADDQ         $0x00000080, AX
 	DECQ         DI
 	JNZ          panel
@@ -3096,7 +3076,11 @@ TEXT ·lessDistancesAVX512(SB), NOSPLIT, $0-96
 	MOVQ features+80(FP), SI
 	MOVQ count+88(FP), DI
 	SHLQ $0x03, BX
-	SHLQ $0x03, SI
+	LEAQ (CX)(SI*8), CX
+	LEAQ (CX)(SI*8), R8
+	LEAQ (R8)(SI*8), R9
+	LEAQ (R9)(SI*8), R10
+	NEGQ SI
 
 panel:
 	VXORPD Z0, Z0, Z0
@@ -3107,39 +3091,35 @@ panel:
 	VXORPD Z5, Z5, Z5
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
-	MOVQ   CX, R8
-	LEAQ   (CX)(SI*2), R9
-	LEAQ   (CX)(SI*1), R10
+	MOVQ   SI, R11
 
 feature0:
 	VMOVUPD      (DX), Z8
 	VMOVUPD      64(DX), Z9
-	VBROADCASTSD (R8), Z10
+	VBROADCASTSD (CX)(R11*8), Z10
 	VSUBPD       Z10, Z8, Z11
 	VFMADD231PD  Z11, Z11, Z0
 	VSUBPD       Z10, Z9, Z10
 	VFMADD231PD  Z10, Z10, Z1
-	VBROADCASTSD (R8)(SI*1), Z10
+	VBROADCASTSD (R8)(R11*8), Z10
 	VSUBPD       Z10, Z8, Z11
 	VFMADD231PD  Z11, Z11, Z2
 	VSUBPD       Z10, Z9, Z10
 	VFMADD231PD  Z10, Z10, Z3
-	VBROADCASTSD (R9), Z10
+	VBROADCASTSD (R9)(R11*8), Z10
 	VSUBPD       Z10, Z8, Z11
 	VFMADD231PD  Z11, Z11, Z4
 	VSUBPD       Z10, Z9, Z10
 	VFMADD231PD  Z10, Z10, Z5
-	VBROADCASTSD (R9)(SI*1), Z10
+	VBROADCASTSD (R10)(R11*8), Z10
 	VSUBPD       Z10, Z8, Z8
 	VFMADD231PD  Z8, Z8, Z6
 	VSUBPD       Z10, Z9, Z8
 	VFMADD231PD  Z8, Z8, Z7
-	ADDQ         $0x08, R8
-	ADDQ         $0x08, R9
 	ADDQ         $0x00000080, DX
-	CMPQ         R8, R10
-	JB           feature0
-	LEAQ         (AX)(BX*2), R9
+	ADDQ         $0x01, R11
+	JNZ          feature0
+	LEAQ         (AX)(BX*2), R11
 	VMOVUPD      (AX), Z8
 	VSUBPD       Z0, Z8, Z0
 	VXORPD       Z8, Z8, Z8
@@ -3160,26 +3140,26 @@ feature0:
 	VXORPD       Z0, Z0, Z0
 	VMAXPD       Z0, Z3, Z3
 	VMOVUPD      Z3, 64(AX)(BX*1)
-	VMOVUPD      (R9), Z0
+	VMOVUPD      (R11), Z0
 	VSUBPD       Z4, Z0, Z4
 	VXORPD       Z0, Z0, Z0
 	VMAXPD       Z0, Z4, Z4
-	VMOVUPD      Z4, (R9)
-	VMOVUPD      64(R9), Z0
+	VMOVUPD      Z4, (R11)
+	VMOVUPD      64(R11), Z0
 	VSUBPD       Z5, Z0, Z5
 	VXORPD       Z0, Z0, Z0
 	VMAXPD       Z0, Z5, Z5
-	VMOVUPD      Z5, 64(R9)
-	VMOVUPD      (R9)(BX*1), Z0
+	VMOVUPD      Z5, 64(R11)
+	VMOVUPD      (R11)(BX*1), Z0
 	VSUBPD       Z6, Z0, Z6
 	VXORPD       Z0, Z0, Z0
 	VMAXPD       Z0, Z6, Z6
-	VMOVUPD      Z6, (R9)(BX*1)
-	VMOVUPD      64(R9)(BX*1), Z0
+	VMOVUPD      Z6, (R11)(BX*1)
+	VMOVUPD      64(R11)(BX*1), Z0
 	VSUBPD       Z7, Z0, Z7
 	VXORPD       Z0, Z0, Z0
 	VMAXPD       Z0, Z7, Z7
-	VMOVUPD      Z7, 64(R9)(BX*1)
+	VMOVUPD      Z7, 64(R11)(BX*1)
 	ADDQ         $0x00000080, AX
 	DECQ         DI
 	JNZ          panel
@@ -3196,7 +3176,11 @@ TEXT ·productsAVX512(SB), NOSPLIT, $0-96
 	MOVQ features+80(FP), SI
 	MOVQ count+88(FP), DI
 	SHLQ $0x03, BX
-	SHLQ $0x03, SI
+	LEAQ (CX)(SI*8), CX
+	LEAQ (CX)(SI*8), R8
+	LEAQ (R8)(SI*8), R9
+	LEAQ (R9)(SI*8), R10
+	NEGQ SI
 
 panel:
 	VXORPD Z0, Z0, Z0
@@ -3207,39 +3191,35 @@ panel:
 	VXORPD Z5, Z5, Z5
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
-	MOVQ   CX, R8
-	LEAQ   (CX)(SI*2), R9
-	LEAQ   (CX)(SI*1), R10
+	MOVQ   SI, R11
 
 feature0:
 	VMOVUPD      (DX), Z8
 	VMOVUPD      64(DX), Z9
-	VBROADCASTSD (R8), Z10
+	VBROADCASTSD (CX)(R11*8), Z10
 	VFMADD231PD  Z10, Z8, Z0
 	VFMADD231PD  Z10, Z9, Z1
-	VBROADCASTSD (R8)(SI*1), Z10
+	VBROADCASTSD (R8)(R11*8), Z10
 	VFMADD231PD  Z10, Z8, Z2
 	VFMADD231PD  Z10, Z9, Z3
-	VBROADCASTSD (R9), Z10
+	VBROADCASTSD (R9)(R11*8), Z10
 	VFMADD231PD  Z10, Z8, Z4
 	VFMADD231PD  Z10, Z9, Z5
-	VBROADCASTSD (R9)(SI*1), Z10
+	VBROADCASTSD (R10)(R11*8), Z10
 	VFMADD231PD  Z10, Z8, Z6
 	VFMADD231PD  Z10, Z9, Z7
-	ADDQ         $0x08, R8
-	ADDQ         $0x08, R9
 	ADDQ         $0x00000080, DX
-	CMPQ         R8, R10
-	JB           feature0
-	LEAQ         (AX)(BX*2), R9
+	ADDQ         $0x01, R11
+	JNZ          feature0
+	LEAQ         (AX)(BX*2), R11
 	VMOVUPD      Z0, (AX)
 	VMOVUPD      Z1, 64(AX)
 	VMOVUPD      Z2, (AX)(BX*1)
 	VMOVUPD      Z3, 64(AX)(BX*1)
-	VMOVUPD      Z4, (R9)
-	VMOVUPD      Z5, 64(R9)
-	VMOVUPD      Z6, (R9)(BX*1)
-	VMOVUPD      Z7, 64(R9)(BX*1)
+	VMOVUPD      Z4, (R11)
+	VMOVUPD      Z5, 64(R11)
+	VMOVUPD      Z6, (R11)(BX*1)
+	VMOVUPD      Z7, 64(R11)(BX*1)
 	ADDQ         $0x00000080, AX
 	DECQ         DI
 	JNZ          panel
@@ -3256,7 +3236,11 @@ TEXT ·cityblocksAVX512(SB), NOSPLIT, $0-96
 	MOVQ features+80(FP), SI
 	MOVQ count+88(FP), DI
 	SHLQ $0x03, BX
-	SHLQ $0x03, SI
+	LEAQ (CX)(SI*8), CX
+	LEAQ (CX)(SI*8), R8
+	LEAQ (R8)(SI*8), R9
+	LEAQ (R9)(SI*8), R10
+	NEGQ SI
 
 panel:
 	VXORPD Z0, Z0, Z0
@@ -3267,55 +3251,51 @@ panel:
 	VXORPD Z5, Z5, Z5
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
-	MOVQ   CX, R8
-	LEAQ   (CX)(SI*2), R9
-	LEAQ   (CX)(SI*1), R10
+	MOVQ   SI, R11
 
 feature0:
 	VMOVUPD      (DX), Z8
 	VMOVUPD      64(DX), Z9
-	VBROADCASTSD (R8), Z10
+	VBROADCASTSD (CX)(R11*8), Z10
 	VSUBPD       Z10, Z8, Z11
 	VANDPD       constant0<>+0(SB), Z11, Z11
 	VADDPD       Z11, Z0, Z0
 	VSUBPD       Z10, Z9, Z10
 	VANDPD       constant0<>+0(SB), Z10, Z10
 	VADDPD       Z10, Z1, Z1
-	VBROADCASTSD (R8)(SI*1), Z10
+	VBROADCASTSD (R8)(R11*8), Z10
 	VSUBPD       Z10, Z8, Z11
 	VANDPD       constant0<>+0(SB), Z11, Z11
 	VADDPD       Z11, Z2, Z2
 	VSUBPD       Z10, Z9, Z10
 	VANDPD       constant0<>+0(SB), Z10, Z10
 	VADDPD       Z10, Z3, Z3
-	VBROADCASTSD (R9), Z10
+	VBROADCASTSD (R9)(R11*8), Z10
 	VSUBPD       Z10, Z8, Z11
 	VANDPD       constant0<>+0(SB), Z11, Z11
 	VADDPD       Z11, Z4, Z4
 	VSUBPD       Z10, Z9, Z10
 	VANDPD       constant0<>+0(SB), Z10, Z10
 	VADDPD       Z10, Z5, Z5
-	VBROADCASTSD (R9)(SI*1), Z10
+	VBROADCASTSD (R10)(R11*8), Z10
 	VSUBPD       Z10, Z8, Z8
 	VANDPD       constant0<>+0(SB), Z8, Z8
 	VADDPD       Z8, Z6, Z6
 	VSUBPD       Z10, Z9, Z8
 	VANDPD       constant0<>+0(SB), Z8, Z8
 	VADDPD       Z8, Z7, Z7
-	ADDQ         $0x08, R8
-	ADDQ         $0x08, R9
 	ADDQ         $0x00000080, DX
-	CMPQ         R8, R10
-	JB           feature0
-	LEAQ         (AX)(BX*2), R9
+	ADDQ         $0x01, R11
+	JNZ          feature0
+	LEAQ         (AX)(BX*2), R11
 	VMOVUPD      Z0, (AX)
 	VMOVUPD      Z1, 64(AX)
 	VMOVUPD      Z2, (AX)(BX*1)
 	VMOVUPD      Z3, 64(AX)(BX*1)
-	VMOVUPD      Z4, (R9)
-	VMOVUPD      Z5, 64(R9)
-	VMOVUPD      Z6, (R9)(BX*1)
-	VMOVUPD      Z7, 64(R9)(BX*1)
+	VMOVUPD      Z4, (R11)
+	VMOVUPD      Z5, 64(R11)
+	VMOVUPD      Z6, (R11)(BX*1)
+	VMOVUPD      Z7, 64(R11)(BX*1)
 	ADDQ         $0x00000080, AX
 	DECQ         DI
 	JNZ          panel
@@ -3332,7 +3312,11 @@ TEXT ·productsSingleAVX512(SB), NOSPLIT, $0-96
 	MOVQ features+80(FP), SI
 	MOVQ count+88(FP), DI
 	SHLQ $0x02, BX
-	SHLQ $0x02, SI
+	LEAQ (CX)(SI*4), CX
+	LEAQ (CX)(SI*4), R8
+	LEAQ (R8)(SI*4), R9
+	LEAQ (R9)(SI*4), R10
+	NEGQ SI
 
 panel:
 	VXORPD Z0, Z0, Z0
@@ -3343,39 +3327,35 @@ panel:
 	VXORPD Z5, Z5, Z5
 	VXORPD Z6, Z6, Z6
 	VXORPD Z7, Z7, Z7
-	MOVQ   CX, R8
-	LEAQ   (CX)(SI*2), R9
-	LEAQ   (CX)(SI*1), R10
+	MOVQ   SI, R11
 
 feature0:
 	VMOVUPD      (DX), Z8
 	VMOVUPD      64(DX), Z9
-	VBROADCASTSS (R8), Z10
+	VBROADCASTSS (CX)(R11*4), Z10
 	VFMADD231PS  Z10, Z8, Z0
 	VFMADD231PS  Z10, Z9, Z1
-	VBROADCASTSS (R8)(SI*1), Z10
+	VBROADCASTSS (R8)(R11*4), Z10
 	VFMADD231PS  Z10, Z8, Z2
 	VFMADD231PS  Z10, Z9, Z3
-	VBROADCASTSS (R9), Z10
+	VBROADCASTSS (R9)(R11*4), Z10
 	VFMADD231PS  Z10, Z8, Z4
 	VFMADD231PS  Z10, Z9, Z5
-	VBROADCASTSS (R9)(SI*1), Z10
+	VBROADCASTSS (R10)(R11*4), Z10
 	VFMADD231PS  Z10, Z8, Z6
 	VFMADD231PS  Z10, Z9, Z7
-	ADDQ         $0x04, R8
-	ADDQ         $0x04, R9
 	ADDQ         $0x00000080, DX
-	CMPQ         R8, R10
-	JB           feature0
-	LEAQ         (AX)(BX*2), R9
+	ADDQ         $0x01, R11
+	JNZ          feature0
+	LEAQ         (AX)(BX*2), R11
 	VMOVUPD      Z0, (AX)
 	VMOVUPD      Z1, 64(AX)
 	VMOVUPD      Z2, (AX)(BX*1)
 	VMOVUPD      Z3, 64(AX)(BX*1)
-	VMOVUPD      Z4, (R9)
-	VMOVUPD      Z5, 64(R9)
-	VMOVUPD      Z6, (R9)(BX*1)
-	VMOVUPD      Z7, 64(R9)(BX*1)
+	VMOVUPD      Z4, (R11)
+	VMOVUPD      Z5, 64(R11)
+	VMOVUPD      Z6, (R11)(BX*1)
+	VMOVUPD      Z7, 64(R11)(BX*1)
 	ADDQ         $0x00000080, AX
 	DECQ         DI
 	JNZ          panel

@@ -33,27 +33,32 @@ func (s isa) tile(kind tileKind) {
 	}
 	s.function(string(kind), fmt.Sprintf("func(out []%s, stride int, x, panels []%[1]s, features, count int)", element))
 	out, x, panel := base("out"), base("x"), base("panels")
-	stride, rowBytes, count := integer("stride"), integer("features"), integer("count")
+	stride, features, count := integer("stride"), integer("features"), integer("count")
 	asm.SHLQ(op.U8(shift), stride)
-	asm.SHLQ(op.U8(shift), rowBytes)
-	y := asm.GP64()
+	// The features count up to zero from the ends of the rows, so one instruction steps and tests.
+	size, y := uint8(1<<shift), asm.GP64()
+	ends := make([]reg.Register, tileRows)
+	for row := range ends {
+		ends[row] = asm.GP64()
+		asm.LEAQ(op.Mem{Base: x, Index: features, Scale: size}, ends[row])
+		x = ends[row]
+	}
+	asm.NEGQ(features)
 
 	asm.Label("panel")
 	for half := range panelWidth / (2 * s.lanes) {
 		offset := half * 2 * s.lanes * 8
 		sums := several(2*tileRows, s.zero)
-		upper, lower, end := asm.GP64(), asm.GP64(), asm.GP64()
+		feature := asm.GP64()
 		asm.MOVQ(panel, y)
-		asm.MOVQ(x, upper)
-		asm.LEAQ(op.Mem{Base: x, Index: rowBytes, Scale: 2}, lower)
-		asm.LEAQ(op.Mem{Base: x, Index: rowBytes, Scale: 1}, end)
+		asm.MOVQ(features, feature)
 
 		loop := fmt.Sprint("feature", half)
 		asm.Label(loop)
 		ys := []reg.VecVirtual{s.load(op.Mem{Base: y, Disp: offset}), s.load(op.Mem{Base: y, Disp: offset + 8*s.lanes})}
-		for row, coordinate := range fourRows(upper, lower, rowBytes) {
+		for row, end := range ends {
 			xs := s.vector()
-			broadcast(coordinate, xs)
+			broadcast(op.Mem{Base: end, Index: feature, Scale: size}, xs)
 			for k := range ys {
 				s.accumulate(kind, xs, ys[k], sums[2*row+k])
 			}
@@ -63,12 +68,11 @@ func (s isa) tile(kind tileKind) {
 			// Only products were seen to gain; the extra instruction slows the distances.
 			asm.PREFETCHT0(op.Mem{Base: y, Disp: offset + prefetchBytes})
 		}
-		asm.ADDQ(op.U8(1<<shift), upper)
-		asm.ADDQ(op.U8(1<<shift), lower)
 		asm.ADDQ(op.U32(8*panelWidth), y)
-		asm.CMPQ(upper, end)
-		asm.JB(op.LabelRef(loop))
+		asm.ADDQ(op.U8(1), feature)
+		asm.JNZ(op.LabelRef(loop))
 
+		lower := asm.GP64()
 		asm.LEAQ(op.Mem{Base: out, Index: stride, Scale: 2}, lower)
 		for row, start := range fourRows(out, lower, stride) {
 			for k := range 2 {
