@@ -16,7 +16,7 @@ from pathlib import Path
 from . import specialists  # noqa: F401 (it registers its contenders)
 from .contenders import CONTENDERS
 
-# Quick calls are repeated for this long, in turns, and the median counts.
+# Quick calls are repeated for this long, in turns.
 REPEAT_SECONDS, TURN_SECONDS = 2.0, 0.1
 # The threads of BLAS spin for a while after their work.
 SETTLE_SECONDS = 0.03
@@ -57,7 +57,10 @@ class _Process:
         time.sleep(SETTLE_SECONDS)
 
     def measurement(self) -> Measurement:
-        return Measurement(statistics.median(self.times), self._peak_mib, self._value)
+        # A shared core has a fast and a slow state, and a median would jump between them.
+        times, quarter = sorted(self.times), (len(self.times) + 1) // 4
+        middle = times[quarter : len(times) - quarter]
+        return Measurement(statistics.fmean(middle), self._peak_mib, self._value)
 
 
 def measure(entrants: Sequence[Entrant], workload: str, n: int, seed: int) -> list[Measurement]:

@@ -14,6 +14,8 @@ HEADER = (
     "| work | case | ours | peer | peer's time | ratio | peak MiB, ours / peer |\n"
     "| --- | --- | --- | --- | --- | --- | --- |"
 )
+# For each seed, our measurement and then the peer's.
+Runs = Sequence[Sequence[Measurement]]
 EARLIER = "earlier"
 PEER_NAMES = {
     "pot_job": "NumPy + `ot.emd`",
@@ -90,17 +92,17 @@ RACES = {
             "ours_soft_embeddings",
             ("pot_soft_embeddings",),
             FEATURES,
-            1,
+            3,
             1e-4,
         ),
     ],
     "line": [
-        Race("on a line", n, "ours_line", ("pot_line",), WEIGHTS)
+        Race("on a line", n, "ours_line", ("pot_line",), WEIGHTS, 3)
         for n in (1000, 10**4, 10**5, 10**6)
     ],
     "assignment": [Race("assignment", 3000, "ours_assignment", ("scipy_assignment",), ASSIGNMENTS)],
     "tiny": [
-        Race("50 calls from Python", n, "ours_tiny", ("pot_tiny", "scipy_tiny"), WEIGHTS)
+        Race("50 calls from Python", n, "ours_tiny", ("pot_tiny", "scipy_tiny"), WEIGHTS, 3)
         for n in (10, 30, 100)
     ],
     "sparse": [
@@ -125,6 +127,51 @@ def _summary(runs: Sequence[Measurement]) -> tuple[float, float]:
     return geometric_mean(run.seconds for run in runs), max(run.peak_mib for run in runs)
 
 
+def _entrants(race: Race, peer: str | None, earlier: Path | None) -> list[Entrant]:
+    if peer is None:
+        return [Entrant(race.ours)]
+    rival = (
+        Entrant(peer, patience=race.patience) if earlier is None else Entrant(race.ours, earlier)
+    )
+    return [Entrant(race.ours), rival]
+
+
+def _alone(runs: Runs, peer: str | None, remark: str) -> tuple[str, ...]:
+    seconds, peak = _summary([run[0] for run in runs])
+    return _duration(seconds), PEER_NAMES[peer] if peer else "", remark, "", f"{peak:.0f}"
+
+
+def _beside(runs: Runs, peer: str) -> tuple[float, tuple[str, ...]]:
+    """Gives the ratio, and the cells from our time on."""
+    (seconds, peak), (peer_seconds, peer_peak) = map(_summary, zip(*runs, strict=True))
+    ratio = peer_seconds / seconds
+    return ratio, (
+        _duration(seconds),
+        PEER_NAMES[peer],
+        _duration(peer_seconds),
+        f"{ratio:.2f}×" if ratio < 2 else f"{ratio:.1f}×",
+        f"{peak:.0f} / {peer_peak:.0f}",
+    )
+
+
+def _compare(
+    race: Race, workload: str, n: int, seeds: range, peer: str | None, earlier: Path | None
+) -> tuple[float | None, tuple[str, ...]]:
+    """Is `_beside`, but there is no ratio without a peer that finishes."""
+    entrants = _entrants(race, peer, earlier)
+    try:
+        runs = [measure(entrants, workload, n, seed) for seed in seeds]
+    except TimeoutExpired:
+        runs = [measure(entrants[:1], workload, n, seed) for seed in seeds]
+        return None, _alone(runs, peer, f"stopped after {race.patience} s")
+    if peer is None:
+        return None, _alone(runs, None, "")
+    for us, them in runs:
+        if not (peer in YARDSTICKS or math.isclose(us.value, them.value, rel_tol=race.agreement)):
+            raise SystemExit(f"{race.work}, {workload}: {us.value} but {peer} has {them.value}")
+    return _beside(runs, peer)
+
+
 def rows(race: Race, first_seed: int, shrink: int, earlier: Path | None) -> Iterator[str]:
     """Measures one race. An earlier checkout takes the place of the peers."""
     n = max(race.n // shrink, min(race.n, 60))
@@ -134,39 +181,10 @@ def rows(race: Race, first_seed: int, shrink: int, earlier: Path | None) -> Iter
         for peer in peers or (None,):
             if peer and peer.startswith("scipy") and workload.endswith(("unequal", "weighted")):
                 continue
-            entrants = [Entrant(race.ours)]
-            if peer == EARLIER:
-                entrants.append(Entrant(race.ours, earlier))
-            elif peer is not None:
-                entrants.append(Entrant(peer, patience=race.patience))
-            try:
-                runs, outcome = [measure(entrants, workload, n, seed) for seed in seeds], ""
-            except TimeoutExpired:
-                runs = [measure(entrants[:1], workload, n, seed) for seed in seeds]
-                outcome = f"stopped after {race.patience} s"
-            ours, theirs = [run[0] for run in runs], [run[-1] for run in runs]
-            seconds, peak = _summary(ours)
-            if peer is None or outcome:
-                name = PEER_NAMES[peer] if peer else ""
-                yield _row(work, workload, _duration(seconds), name, outcome, "", f"{peak:.0f}")
-                continue
-            for us, them in zip(ours, theirs, strict=True):
-                agree = math.isclose(us.value, them.value, rel_tol=race.agreement)
-                if not agree and peer not in YARDSTICKS:
-                    raise SystemExit(f"{work}, {workload}: {us.value} but {peer} has {them.value}")
-            peer_seconds, peer_peak = _summary(theirs)
-            ratio = peer_seconds / seconds
-            if peer == peers[0]:
+            ratio, cells = _compare(race, workload, n, seeds, peer, earlier)
+            if ratio is not None and peer == peers[0]:
                 ratios.append(ratio)
-            yield _row(
-                work,
-                workload,
-                _duration(seconds),
-                PEER_NAMES[peer],
-                _duration(peer_seconds),
-                f"{ratio:.2f}×" if ratio < 2 else f"{ratio:.1f}×",
-                f"{peak:.0f} / {peer_peak:.0f}",
-            )
+            yield _row(work, workload, *cells)
     if ratios and race.workloads[:4] == MAIN_FOUR:
         mean = f"**{geometric_mean(ratios):.2f}×**"
         yield _row(work, "**geometric mean**", "", PEER_NAMES[peers[0]], "", mean, "")
