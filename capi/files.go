@@ -84,7 +84,7 @@ func goNpyRead(b *C.bridge, path *C.char, result **C.reshapeot_result) {
 	startJob(b, func(j *job) error {
 		deliver := give(j, "result", result)
 		a := orAbort(arrayfile.ReadNPY(j.ctl, pathOf(path)))
-		deliver(new(record).add("array", a.Dimensions, a.Rows, a.Cols, a.Data))
+		deliver(new(record).doubles("array", a.Dimensions, a.Rows, a.Cols, a.Data))
 		return nil
 	})
 }

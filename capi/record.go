@@ -4,6 +4,7 @@ package main
 import "C"
 
 import (
+	"math"
 	"strings"
 	"unsafe"
 
@@ -20,34 +21,50 @@ type record struct {
 }
 
 type field struct {
-	name                   string
-	dimensions, rows, cols int
-	values                 any // []float64, []int64, string or []byte
+	name             string
+	kind, dimensions C.int32_t
+	rows, cols       int
+	// A single number is in word, and anything else in data.
+	word uint64
+	data []byte
 }
 
-func (r *record) add(name string, dimensions, rows, cols int, values any) *record {
-	r.fields = append(r.fields, field{name, dimensions, rows, cols, values})
+func (f *field) isNumber() bool { return f.dimensions == 0 && f.kind < C.RESHAPEOT_TEXT }
+
+func bytesOf[T any](values []T) []byte {
+	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(values))), uintptr(len(values))*unsafe.Sizeof(values[0]))
+}
+
+func (r *record) add(f field) *record {
+	r.fields = append(r.fields, f)
 	return r
 }
 
 func (r *record) number(name string, value float64) *record {
-	return r.add(name, 0, 1, 1, []float64{value})
+	return r.add(field{name, C.RESHAPEOT_DOUBLES, 0, 1, 1, math.Float64bits(value), nil})
+}
+
+func (r *record) doubles(name string, dimensions, rows, cols int, values []float64) *record {
+	if dimensions == 0 {
+		return r.number(name, values[0])
+	}
+	return r.add(field{name, C.RESHAPEOT_DOUBLES, C.int32_t(dimensions), rows, cols, 0, bytesOf(values)})
 }
 
 func (r *record) vector(name string, values []float64) *record {
-	return r.add(name, 1, len(values), 1, values)
+	return r.doubles(name, 1, len(values), 1, values)
 }
 
 func (r *record) matrix(name string, m array.Matrix) *record {
-	return r.add(name, 2, m.Rows, m.Cols, m.RowMajor().Data)
+	return r.doubles(name, 2, m.Rows, m.Cols, m.RowMajor().Data)
 }
 
 func (r *record) integer(name string, value int) *record {
-	return r.add(name, 0, 1, 1, []int64{int64(value)})
+	return r.add(field{name, C.RESHAPEOT_INTEGERS, 0, 1, 1, uint64(value), nil})
 }
 
 func (r *record) integers(name string, values []int64) *record {
-	return r.add(name, 1, len(values), 1, values)
+	return r.add(field{name, C.RESHAPEOT_INTEGERS, 1, len(values), 1, 0, bytesOf(values)})
 }
 
 func (r *record) indices(name string, values []int) *record {
@@ -57,11 +74,11 @@ func (r *record) indices(name string, values []int) *record {
 }
 
 func (r *record) text(name, value string) *record {
-	return r.add(name, 0, len(value), 1, value)
+	return r.add(field{name, C.RESHAPEOT_TEXT, 0, len(value), 1, 0, unsafe.Slice(unsafe.StringData(value), len(value))})
 }
 
 func (r *record) bytes(name string, values []byte) *record {
-	return r.add(name, 0, len(values), 1, values)
+	return r.add(field{name, C.RESHAPEOT_BYTES, 0, len(values), 1, 0, values})
 }
 
 // names adds texts, if there are any, back to back under singular+"s", and their lengths.
@@ -94,31 +111,21 @@ func findField(result C.uintptr_t, name *C.char) field {
 
 var typeNames = [...]string{C.RESHAPEOT_DOUBLES: "doubles", C.RESHAPEOT_INTEGERS: "integers", C.RESHAPEOT_TEXT: "text", C.RESHAPEOT_BYTES: "text"}
 
-func (f field) typeCode() C.int32_t {
-	switch f.values.(type) {
-	case []float64:
-		return C.RESHAPEOT_DOUBLES
-	case []int64:
-		return C.RESHAPEOT_INTEGERS
-	case []byte:
-		return C.RESHAPEOT_BYTES
-	}
-	return C.RESHAPEOT_TEXT
-}
-
 func (f field) describe() C.reshapeot_field {
-	described := C.reshapeot_field{_type: f.typeCode(), dimensions: C.int32_t(f.dimensions), rows: C.int64_t(f.rows), cols: C.int64_t(f.cols)}
+	described := C.reshapeot_field{_type: f.kind, dimensions: f.dimensions, rows: C.int64_t(f.rows), cols: C.int64_t(f.cols)}
 	copyText(described.name[:], f.name)
 	return described
 }
 
-func valuesOf[T any](f field) T {
-	values, ok := f.values.(T)
-	if !ok {
-		kind := typeNames[f.typeCode()]
-		work.Abort(work.Invalidf("field %q holds %s; read it with reshapeot_result_%s", f.name, kind, kind))
+// valuesOf views a field as elements of the given kind, which T must fit.
+func valuesOf[T any](f field, kind C.int32_t) []T {
+	if held := typeNames[f.kind]; held != typeNames[kind] {
+		work.Abort(work.Invalidf("field %q holds %s; read it with reshapeot_result_%s", f.name, held, held))
 	}
-	return values
+	if f.isNumber() {
+		f.data = bytesOf([]uint64{f.word})
+	}
+	return unsafe.Slice((*T)(unsafe.Pointer(unsafe.SliceData(f.data))), uintptr(len(f.data))/unsafe.Sizeof(*new(T)))
 }
 
 // roomFor views the caller's buffer, unless it is too short.
@@ -157,7 +164,7 @@ func goResultField(b *C.bridge, result C.uintptr_t, name *C.char, out *C.reshape
 func goResultDoubles(b *C.bridge, result C.uintptr_t, name *C.char, out *C.double, capacity C.int64_t) {
 	answer(b, func() {
 		f := findField(result, name)
-		fill(out, capacity, f.name, valuesOf[[]float64](f))
+		fill(out, capacity, f.name, valuesOf[float64](f, C.RESHAPEOT_DOUBLES))
 	})
 }
 
@@ -165,7 +172,7 @@ func goResultDoubles(b *C.bridge, result C.uintptr_t, name *C.char, out *C.doubl
 func goResultIntegers(b *C.bridge, result C.uintptr_t, name *C.char, out *C.int64_t, capacity C.int64_t) {
 	answer(b, func() {
 		f := findField(result, name)
-		fill(out, capacity, f.name, valuesOf[[]int64](f))
+		fill(out, capacity, f.name, valuesOf[int64](f, C.RESHAPEOT_INTEGERS))
 	})
 }
 
@@ -173,10 +180,7 @@ func goResultIntegers(b *C.bridge, result C.uintptr_t, name *C.char, out *C.int6
 func goResultText(b *C.bridge, result C.uintptr_t, name *C.char, out *C.char, capacity C.int64_t) {
 	answer(b, func() {
 		f := findField(result, name)
-		text, isBytes := f.values.([]byte)
-		if !isBytes {
-			text = []byte(valuesOf[string](f))
-		}
+		text := valuesOf[byte](f, C.RESHAPEOT_TEXT)
 		room := roomFor[byte](out, capacity, f.name, len(text)+1)
 		room[copy(room, text)] = 0
 	})

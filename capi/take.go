@@ -3,27 +3,6 @@ package main
 // #include "bridge.h"
 import "C"
 
-import "unsafe"
-
-// raw views the field's values as bytes.
-func (f *field) raw() []byte {
-	switch values := f.values.(type) {
-	case []float64:
-		return bytesOf(values)
-	case []int64:
-		return bytesOf(values)
-	case string:
-		return unsafe.Slice(unsafe.StringData(values), len(values))
-	}
-	return f.values.([]byte)
-}
-
-func bytesOf[T any](values []T) []byte {
-	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(values))), uintptr(len(values))*unsafe.Sizeof(values[0]))
-}
-
-func (f *field) isNumber() bool { return f.dimensions == 0 && f.typeCode() < C.RESHAPEOT_TEXT }
-
 func wordsFor(bytes int) int { return (bytes + 7) / 8 }
 
 // pack writes the record as reshapeot_result_take describes, if it fits, and gives its length.
@@ -31,10 +10,8 @@ func (r *record) pack(room []int64) (words int) {
 	schema := make([]byte, 0, 256)
 	for k := range r.fields {
 		f := &r.fields[k]
-		schema = append(append(append(schema, '0'+byte(f.typeCode()), '0'+byte(f.dimensions)), f.name...), '\n')
-		if words += 2; !f.isNumber() {
-			words += wordsFor(len(f.raw()))
-		}
+		schema = append(append(append(schema, '0'+byte(f.kind), '0'+byte(f.dimensions)), f.name...), '\n')
+		words += 2 + wordsFor(len(f.data))
 	}
 	if words += 1 + wordsFor(len(schema)); words > len(room) {
 		return words
@@ -49,9 +26,9 @@ func (r *record) pack(room []int64) (words int) {
 	rest := heads[2*len(r.fields):]
 	for k := range r.fields {
 		if f := &r.fields[k]; f.isNumber() {
-			write(heads[2*k:], f.raw())[0] = 0
+			heads[2*k], heads[2*k+1] = int64(f.word), 0
 		} else {
-			heads[2*k], heads[2*k+1], rest = int64(f.rows), int64(f.cols), write(rest, f.raw())
+			heads[2*k], heads[2*k+1], rest = int64(f.rows), int64(f.cols), write(rest, f.data)
 		}
 	}
 	return words

@@ -66,21 +66,27 @@ func viewMatrix(name string, data **C.double, rows, cols C.int64_t, layout C.int
 	return array.Matrix{Data: view[float64](name, data, rows*cols), Rows: int(rows), Cols: int(cols), ColMajor: colMajor}
 }
 
+func (b *borrower) remember(input region) {
+	if input.start < input.end {
+		b.inputs = append(b.inputs, input)
+	}
+}
+
 func (b *borrower) matrix(name string, m *C.reshapeot_matrix) array.Matrix {
 	matrix := viewMatrix(name, &m.data, m.rows, m.cols, m.layout)
-	b.inputs = append(b.inputs, regionOf(name, matrix.Data))
+	b.remember(regionOf(name, matrix.Data))
 	return matrix
 }
 
 func (b *borrower) vector(name string, v *C.reshapeot_vector) []float64 {
 	values := view[float64](name, &v.data, v.length)
-	b.inputs = append(b.inputs, regionOf(name, values))
+	b.remember(regionOf(name, values))
 	return values
 }
 
 func (b *borrower) indices(name string, v *C.reshapeot_indices) []int64 {
 	values := view[int64](name, &v.data, v.length)
-	b.inputs = append(b.inputs, regionOf(name, values))
+	b.remember(regionOf(name, values))
 	return values
 }
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from . import _abi
 
-_WORD, _DOUBLE = struct.Struct("=q"), np.dtype(np.float64)
+_WORD = struct.Struct("=q")
 
 
 class Inbox:
@@ -20,24 +20,24 @@ class Inbox:
     def __init__(self, capacity: int) -> None:
         self.words, self.length = np.empty(capacity, np.int64), ctypes.c_int64()
         self.data = self.words.data.cast("B")
+        self._by_type = (self.words.view(np.float64), self.words)
         # The arguments of reshapeot_result_take.
         self.room = (self.words.ctypes.data, capacity, ctypes.addressof(self.length))
 
     def fields(self, *, reused: bool) -> dict[str, Any]:
-        """Read the result. The arrays are views of a copy, unless the inbox is for one use."""
-        data, words = self.data, self.words
+        """Read the result. The arrays are copies, unless the inbox is for one use."""
+        data, by_type = self.data, self._by_type
         layout, names, lists = _layout(data[8 : 8 + _WORD.unpack_from(data)[0]].tobytes())
         heads, end = layout.unpack_from(data), layout.size // 8
         found = dict(zip(names, heads[::2]))  # noqa: B905 (the keyword takes as long as the rest)
-        if reused:
-            words = words[: self.length.value].copy()
-        by_type = (words.view(_DOUBLE), words)
         for name, k, kind, dimensions in lists:
             start = end
             if dimensions:
                 end += heads[k] * heads[k + 1]
                 values = by_type[kind][start:end]
-                found[name] = values if dimensions == 1 else values.reshape(heads[k : k + 2])
+                if dimensions == 2:
+                    values = values.reshape(heads[k : k + 2])
+                found[name] = values.copy() if reused else values
             else:
                 end += (heads[k] + 7) // 8
                 text = data[8 * start : 8 * start + heads[k]].tobytes()
