@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"reshapeot/internal/core/internal/vec"
 	"reshapeot/internal/core/work"
 )
 
@@ -24,16 +25,20 @@ func (m Matrix) Describe(name string) string {
 	return fmt.Sprintf("%s of shape (%d, %d)", name, m.Rows, m.Cols)
 }
 
+// within spares good values the slower search for a bad one. The bounds are finite.
+func within(values []float64, least, most float64) bool {
+	lowest, highest, infinite, unordered := vec.Extent(values)
+	return lowest >= least && highest <= most && !infinite && !unordered
+}
+
 // CheckCoordinates accepts any number of points with finite coordinates.
 func CheckCoordinates(name string, m Matrix) error {
-	// Four at a time, the check keeps up with the memory. A NaN or a large square carries over to the sum.
-	start := 0
-	for v := m.Data; len(v) >= 4 && (v[0]*v[0]+v[1]*v[1])+(v[2]*v[2]+v[3]*v[3]) < largestCoordinate*largestCoordinate/2; v = v[4:] {
-		start += 4
+	if within(m.Data, -largestCoordinate, largestCoordinate) {
+		return nil
 	}
-	for offset, value := range m.Data[start:] {
+	for offset, value := range m.Data {
 		if !(math.Abs(value) <= largestCoordinate) {
-			i, j := m.Place(start + offset)
+			i, j := m.Place(offset)
 			return work.Invalidf("%s[%d, %d] is %v; coordinates must be finite and within ±%g", name, i, j, value, largestCoordinate)
 		}
 	}
@@ -88,6 +93,9 @@ func CheckFinite(name string, values []float64) error {
 
 // CheckMasses refuses what is negative or not finite.
 func CheckMasses(name string, values []float64) error {
+	if within(values, 0, math.MaxFloat64) {
+		return nil
+	}
 	for i, value := range values {
 		if value < 0 {
 			return work.Invalidf("%s[%d] is %v; it must not be negative", name, work.Index(i), value)
@@ -99,20 +107,21 @@ func CheckMasses(name string, values []float64) error {
 	return nil
 }
 
-// Weights checks one weight for each row of the matrix called owner. For nil it
+// Weights checks one weight for each row of the matrix called owner, and gives their total. For nil it
 // returns uniform weights.
-func Weights(name string, weights []float64, owner string, rows int) ([]float64, error) {
-	if weights == nil {
-		return slices.Repeat([]float64{1 / float64(rows)}, rows), nil
+func Weights(name string, given []float64, owner string, rows int) (weights []float64, total float64, err error) {
+	if given == nil {
+		weights = slices.Repeat([]float64{1 / float64(rows)}, rows)
+		return weights, Sum(weights), nil
 	}
-	if len(weights) != rows {
-		return nil, work.Invalidf("%s has length %d but %s needs %d weights", name, len(weights), owner, rows)
+	if len(given) != rows {
+		return nil, 0, work.Invalidf("%s has length %d but %s needs %d weights", name, len(given), owner, rows)
 	}
-	if err := CheckMasses(name, weights); err != nil {
-		return nil, err
+	if err := CheckMasses(name, given); err != nil {
+		return nil, 0, err
 	}
-	if total := Sum(weights); total == 0 || math.IsInf(total, 0) {
-		return nil, work.Invalidf("%s sums to %v; it needs a positive, finite total", name, total)
+	if total = Sum(given); total == 0 || math.IsInf(total, 0) {
+		return nil, 0, work.Invalidf("%s sums to %v; it needs a positive, finite total", name, total)
 	}
-	return weights, nil
+	return given, total, nil
 }

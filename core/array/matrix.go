@@ -3,8 +3,7 @@
 package array
 
 import (
-	"math"
-
+	"reshapeot/internal/core/internal/vec"
 	"reshapeot/internal/core/work"
 )
 
@@ -94,6 +93,11 @@ func (m Matrix) RowMajor() Matrix {
 	return m
 }
 
+// Panels copies the rows into the layout of the vector routines.
+func (m Matrix) Panels() vec.Panels {
+	return vec.Pack(New(vec.RoundUp(m.Rows, vec.PanelWidth), m.Cols).Data, m.Data[:m.Rows*m.Cols], m.Cols, m.ColMajor)
+}
+
 // Pick copies the given rows of a row-major matrix.
 func (m Matrix) Pick(rows []int) Matrix {
 	picked := New(len(rows), m.Cols)
@@ -166,36 +170,6 @@ func Pick[T any](values []T, indices []int) []T {
 		picked[k] = values[i]
 	}
 	return picked
-}
-
-// Total adds with compensation (Knuth's two-sum), so that totals of weights are good to an ulp.
-type Total struct{ sum, lost float64 }
-
-// Plus is the total with one more term.
-func (t Total) Plus(value float64) Total {
-	next := t.sum + value
-	added := next - t.sum
-	return Total{next, t.lost + ((t.sum - (next - added)) + (value - added))}
-}
-
-// Value is the sum so far.
-func (t Total) Value() float64 {
-	if math.IsInf(t.sum, 0) {
-		return t.sum
-	}
-	return t.sum + t.lost
-}
-
-// Sum is the Total of the values, eight at a time, which is quicker and may cost another ulp.
-func Sum(values []float64) float64 {
-	var total Total
-	for ; len(values) >= 8; values = values[8:] {
-		total = total.Plus(((values[0] + values[1]) + (values[2] + values[3])) + ((values[4] + values[5]) + (values[6] + values[7])))
-	}
-	for _, value := range values {
-		total = total.Plus(value)
-	}
-	return total.Value()
 }
 
 // Products multiplies entry by entry.

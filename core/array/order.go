@@ -5,6 +5,8 @@ import (
 	"math/bits"
 	"slices"
 	"unsafe"
+
+	"reshapeot/internal/core/internal/vec"
 )
 
 // A key of the radix sort has an index in its last bits.
@@ -117,13 +119,9 @@ func deal(out, keys []int, starts *[1 << mostDigitBits]int32, shift, mask uint) 
 // calls for, and interpolates. No rank spans two bins, so each group has a far smaller range than the whole.
 func estimateRanks(keys []int, values []float64, rankBits int) {
 	const binBits, fractionBits, mostSamples, sampleWeight = 11, 24, 1 << 11, 8
-	low, high := values[0], values[0]
-	for _, value := range values {
-		if value < low {
-			low = value
-		} else if value > high {
-			high = value
-		}
+	low, high, infinite, _ := vec.Extent(values)
+	if infinite {
+		high = math.Inf(1)
 	}
 	// Adding zero takes the sign off a zero.
 	lowest := Ordinal(low + 0)

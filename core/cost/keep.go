@@ -39,18 +39,39 @@ func Keep(ctl *work.Control, source Source) (kept Source, release func()) {
 	if rows == 0 || rows < n/4 || rows < n && source.(*Points).x.Points.Cols < leastTerms {
 		return source, func() {}
 	}
-	data, release := work.Scratch(rows, m, "the costs", "use fewer points")
-	defer func() {
-		if kept == nil {
-			release() // the call is unwinding
-		}
-	}()
-	top := Matrix{array.Matrix{Data: data, Rows: rows, Cols: m}}
-	Write(ctl, source, top.Matrix)
+	top, release := scratchMatrix(rows, m, func(out array.Matrix) { Write(ctl, source, out) })
 	if rows == n {
 		return top, release
 	}
 	return partlyKept{source, top}, release
+}
+
+// Stored gives the source as a row-major matrix, for a solver that reads it many times. It is valid until release.
+func Stored(ctl *work.Control, source Source) (stored Matrix, release func()) {
+	const mostPooled = 1 << 21
+	if matrix, ok := source.(Matrix); ok && !matrix.ColMajor {
+		return matrix, func() {}
+	}
+	n, m := source.Dims()
+	if n*m > mostPooled {
+		return scratchMatrix(n, m, func(out array.Matrix) { Copy(ctl, source, out) })
+	}
+	block := storedBlocks.Get().(*Block)
+	out := array.Matrix{Data: block.room(n * m), Rows: n, Cols: m}
+	Copy(ctl, source, out)
+	return Matrix{out}, func() { storedBlocks.Put(block) }
+}
+
+func scratchMatrix(n, m int, fill func(out array.Matrix)) (filled Matrix, release func()) {
+	data, release := work.Scratch(n, m, "the costs", "use fewer points")
+	defer func() {
+		if !filled.Given() {
+			release() // the call is unwinding
+		}
+	}()
+	out := array.Matrix{Data: data, Rows: n, Cols: m}
+	fill(out)
+	return Matrix{out}, release
 }
 
 type partlyKept struct {

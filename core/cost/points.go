@@ -76,7 +76,7 @@ func Squared(x, y array.Matrix) *Points {
 }
 
 func pack(formula Formula, x, y side) *Points {
-	return &Points{formula, x, y, vec.Pack(y.Points), vec.Pack(y.Embedded)}
+	return &Points{formula, x, y, y.Points.Panels(), y.Embedded.Panels()}
 }
 
 // Dims is the shape.

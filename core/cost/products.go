@@ -7,7 +7,7 @@ import (
 
 // PlusProducts is source + left·rightᵀ, for row-major factors.
 func PlusProducts(source Source, left, right array.Matrix) Source {
-	return &products{source, left, right, vec.Pack(right)}
+	return &products{source, left, right, right.Panels()}
 }
 
 type products struct {

@@ -131,16 +131,3 @@ func store(out array.Matrix, i0, j0 int, rows [][]float64) {
 		}
 	}
 }
-
-// Stored computes the source once, for a small problem that is read many times.
-// The copy is valid until release.
-func Stored(ctl *work.Control, source Source) (stored Source, release func()) {
-	if matrix, ok := source.(Matrix); ok && !matrix.ColMajor {
-		return source, func() {}
-	}
-	n, m := source.Dims()
-	block := storedBlocks.Get().(*Block)
-	out := array.Matrix{Data: block.room(n * m), Rows: n, Cols: m}
-	Copy(ctl, source, out)
-	return Matrix{out}, func() { storedBlocks.Put(block) }
-}

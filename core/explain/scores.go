@@ -50,13 +50,12 @@ func Baselines(x, y array.Matrix, a, b []float64) (constantShift, meanShift []fl
 	if err := array.CheckClouds("X", x, "Y", y); err != nil {
 		return nil, nil, err
 	}
-	a, errA := array.Weights("a", a, "X", x.Rows)
-	b, errB := array.Weights("b", b, "Y", y.Rows)
+	a, totalA, errA := array.Weights("a", a, "X", x.Rows)
+	b, totalB, errB := array.Weights("b", b, "Y", y.Rows)
 	if err := cmp.Or(errA, errB); err != nil {
 		return nil, nil, err
 	}
 	meanShift = make([]float64, x.Cols)
-	totalA, totalB := array.Sum(a), array.Sum(b)
 	for f := range meanShift {
 		// Measured from one of the points, the means keep their digits.
 		origin, shift := x.At(0, f), 0.0

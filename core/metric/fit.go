@@ -85,7 +85,7 @@ func (g Guidance) Check() (plan.Plan, error) {
 	case g.Tracks != nil && len(g.Tracks) != pairs:
 		return nil, work.Invalidf("tracks has length %d but there are %d tracked pairs", len(g.Tracks), pairs)
 	case g.Weights == nil:
-		uniform, err := array.Weights("weights", nil, sourceName, pairs)
+		uniform, _, err := array.Weights("weights", nil, sourceName, pairs)
 		return plan.Pairs(uniform), err
 	case len(g.Weights) != pairs:
 		return nil, work.Invalidf("weights has length %d but there are %d tracked pairs", len(g.Weights), pairs)

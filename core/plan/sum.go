@@ -92,7 +92,7 @@ func (p *LowRank) check(n, m int) error {
 
 // rowReader gives rising rows below end. It computes them in bands, so that Right is read less often.
 func (p *LowRank) rowReader(end int) func(i int) []float64 {
-	panels, m := vec.Pack(p.Right), p.Right.Rows
+	panels, m := p.Right.Panels(), p.Right.Rows
 	band, first := array.New(cost.BlockRows, vec.RoundUp(m, vec.PanelWidth)), -cost.BlockRows
 	return func(i int) []float64 {
 		if i >= first+band.Rows {

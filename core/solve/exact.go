@@ -30,7 +30,7 @@ func (t *task) solveExact(ctl *work.Control) (*Result, error) {
 	}
 	if account := solution.Account; account != nil && !t.capped() {
 		t.completeWeightless(ctl, result.U, result.V)
-		result.Value, result.ValueLinear, result.MarginalError = account.Cost, account.Cost, account.Deviation/array.Sum(t.A)
+		result.Value, result.ValueLinear, result.MarginalError = account.Cost, account.Cost, account.MarginalError
 	} else if err := t.assessEntries(ctl, result, moves); err != nil {
 		return nil, err
 	}
@@ -156,24 +156,15 @@ func (t *task) unmatchedCost(rows, cols []float64) float64 {
 
 // dualObjective is the lower bound on the value that feasible potentials give.
 func (t *task) dualObjective(u, v []float64) float64 {
-	var total array.Total
-	for side, potentials := range [][]float64{u, v} {
-		var highest float64
-		if t.partial() {
-			// The highest potential is the side's share of the price of mass.
-			highest = slices.Max(weighted(potentials, [][]int{t.rows, t.cols}[side]))
-			total = total.Plus(t.Mass * highest)
-		}
-		weights, k := [][]float64{t.A, t.B}[side], 0
-		term := func(k int) float64 { return weights[k] * (potentials[k] - highest) }
-		for ; k+4 <= len(weights); k += 4 {
-			total = total.Plus((term(k) + term(k+1)) + (term(k+2) + term(k+3)))
-		}
-		for ; k < len(weights); k++ {
-			total = total.Plus(term(k))
-		}
+	if !t.partial() {
+		return array.Dot(t.A, u) + array.Dot(t.B, v)
 	}
-	return total.Value()
+	// The highest potential is the side's share of the price of mass.
+	side := func(weights, potentials []float64, points []int) float64 {
+		highest := slices.Max(weighted(potentials, points))
+		return t.Mass*highest + array.Dot(weights, array.Column(potentials).Minus([]float64{highest}).Data)
+	}
+	return side(t.A, u, t.rows) + side(t.B, v, t.cols)
 }
 
 // placeLoose is for the points that the solver has not placed: those without weight, or with next
@@ -183,7 +174,7 @@ func (t *task) placeLoose(ctl *work.Control, result *Result, sent, received []fl
 		t.completeWeightless(ctl, result.U, result.V)
 		return nil, nil
 	}
-	if !slices.Contains(sent, 0) && !slices.Contains(received, 0) {
+	if !hasZero(sent) && !hasZero(received) {
 		return nil, nil
 	}
 	rows := array.Where(len(t.A), func(i int) bool { return sent[i] == 0 && t.A[i] > 0 })

@@ -216,7 +216,7 @@ func (p *Problem) Brief() bool {
 	const mostFeatures = 64
 	mostPoints := 384
 	if p.X.Cols == 1 && p.Metric == nil && p.GroundCost <= cost.CityblockCost && !p.capped() && p.MaxIter == 0 && !p.Gradients && !p.ScaleCost {
-		mostPoints = 1 << 14 // they only need sorting
+		mostPoints = 1 << 15 // they only need sorting
 	}
 	return !p.entropic() && !p.laplacian() && !p.Entries.Given() &&
 		(p.Metric == nil || p.Metric.Kernel.Kind != metric.Custom && p.Metric.From.Rows <= mostFeatures) &&

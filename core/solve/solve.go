@@ -96,13 +96,12 @@ func Many(ctl *work.Control, problems []Problem) ([]*Result, []error) {
 
 func (t *task) prepareWeights() error {
 	n, m := t.source.Dims()
-	var errA, errB error
-	t.A, errA = t.checkedWeights("a", t.A, "X", t.X, n)
-	t.B, errB = t.checkedWeights("b", t.B, "Y", t.Y, m)
+	a, totalA, errA := t.checkedWeights("a", t.A, "X", t.X, n)
+	b, totalB, errB := t.checkedWeights("b", t.B, "Y", t.Y, m)
 	if err := cmp.Or(errA, errB); err != nil {
 		return err
 	}
-	totalA, totalB := array.Sum(t.A), array.Sum(t.B)
+	t.A, t.B = a, b
 	switch {
 	case t.partial() && t.Mass > min(totalA, totalB)*(1+totalTolerance):
 		return work.Errorf(work.Infeasible, "mass is %v, but a sums to %v and b to %v; it cannot exceed either", t.Mass, totalA, totalB)
@@ -116,7 +115,7 @@ func (t *task) prepareWeights() error {
 		t.UnbalancedA, t.UnbalancedB = math.NaN(), math.NaN()
 		t.B = scaled(t.B, totalA/totalB)
 	}
-	if slices.Contains(t.A, 0) || slices.Contains(t.B, 0) {
+	if hasZero(t.A) || hasZero(t.B) {
 		t.rows, t.cols = array.Positive(t.A), array.Positive(t.B)
 	}
 	return nil
@@ -133,7 +132,7 @@ func scaled(values []float64, factor float64) []float64 {
 }
 
 // checkedWeights are the caller's own, unless they are uniform by default.
-func (t *task) checkedWeights(name string, weights []float64, owner string, points array.Matrix, count int) ([]float64, error) {
+func (t *task) checkedWeights(name string, weights []float64, owner string, points array.Matrix, count int) (checked []float64, total float64, err error) {
 	if weights != nil && len(weights) != count {
 		if t.matrix() {
 			points.Rows, points.Cols = t.source.Dims()
@@ -160,8 +159,13 @@ func allPoints(values []float64, points []int, count int) []float64 {
 	return array.Spread(values, points, count)
 }
 
+func hasZero(masses []float64) bool {
+	lowest, _, _, _ := vec.Extent(masses)
+	return lowest == 0
+}
+
 func weightless(weights []float64) []int {
-	if !slices.Contains(weights, 0) {
+	if !hasZero(weights) {
 		return nil
 	}
 	return array.Where(len(weights), func(k int) bool { return weights[k] == 0 })

@@ -76,14 +76,15 @@ func (s *study) freeWeights(a, b []float64) (freeA, freeB []float64) {
 }
 
 func (d Data) checkWeights(population Population) (a, b []float64, err error) {
-	if a, err = array.Weights("a", d.A, d.X.Describe("X"), d.X.Rows); err != nil {
+	var totalA, totalB float64
+	if a, totalA, err = array.Weights("a", d.A, d.X.Describe("X"), d.X.Rows); err != nil {
 		return nil, nil, err
 	}
-	if b, err = array.Weights("b", d.B, d.Y.Describe("Y"), d.Y.Rows); err != nil {
+	if b, totalB, err = array.Weights("b", d.B, d.Y.Describe("Y"), d.Y.Rows); err != nil {
 		return nil, nil, err
 	}
 	// The solver would refuse these too, but only after all the tuning.
-	if totalA, totalB := array.Sum(a), array.Sum(b); population == Closed && solve.TotalsDiffer(totalA, totalB) {
+	if population == Closed && solve.TotalsDiffer(totalA, totalB) {
 		return nil, nil, work.Invalidf("a sums to %.9g but b sums to %.9g; make the totals equal, or give transport population=\"auto\". "+
 			"For mass= (partial) or unbalanced=, choose the metric with equal totals and pass it to a solver", totalA, totalB)
 	}

@@ -25,7 +25,7 @@ func MulT(ctl *work.Control, a, b array.Matrix) array.Matrix {
 	ctl.Poll()
 	a = a.RowMajor()
 	ctl.Poll()
-	panels, stride := vec.Pack(b), vec.RoundUp(b.Rows, vec.PanelWidth)
+	panels, stride := b.Panels(), vec.RoundUp(b.Rows, vec.PanelWidth)
 	ctl.Spans(a.Rows, SpanFor(a.Cols*b.Rows), func(_, lo, hi int) {
 		tile := vec.Tile{Out: make([]float64, vec.TileRows*stride), Stride: stride, Hi: b.Rows}
 		for i := lo; i < hi; i += vec.TileRows {

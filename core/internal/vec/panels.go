@@ -1,7 +1,5 @@
 package vec
 
-import "reshapeot/internal/core/array"
-
 const (
 	// TileRows is how many points are paired with the panels at once.
 	TileRows = 4
@@ -19,31 +17,29 @@ type Panels struct {
 	features int
 }
 
-// Pack lays out the rows of a matrix, which has at least one column, as panels.
-func Pack(points array.Matrix) Panels {
-	d := points.Cols
-	data := array.New(RoundUp(points.Rows, PanelWidth), d).Data
-	if d == 1 {
-		copy(data, points.Data)
-		return Panels{data, d}
+// Pack lays out points with d features, which stand by row or by column, in zeros with room for whole panels.
+func Pack(zeros, points []float64, d int, byColumn bool) Panels {
+	if d <= 1 {
+		copy(zeros, points)
+		return Panels{zeros, d}
 	}
 	// Rows whose length is a multiple of a page would evict each other, so they take turns, in stretches that stay in cache.
 	const stretch = 64
-	for lo := 0; lo < points.Rows; lo += PanelWidth {
-		panel, lanes := data[lo*d:], min(PanelWidth, points.Rows-lo)
-		for k := 0; points.ColMajor && k < d; k++ {
-			copy(panel[k*PanelWidth:][:lanes], points.Data[k*points.Rows+lo:])
+	for lo, count := 0, len(points)/d; lo < count; lo += PanelWidth {
+		panel, lanes := zeros[lo*d:], min(PanelWidth, count-lo)
+		for k := 0; byColumn && k < d; k++ {
+			copy(panel[k*PanelWidth:][:lanes], points[k*count+lo:])
 		}
-		for first := 0; !points.ColMajor && first < d; first += stretch {
+		for first := 0; !byColumn && first < d; first += stretch {
 			for lane := range lanes {
 				out := panel[first*PanelWidth+lane:]
-				for k, value := range points.Data[(lo+lane)*d:][first:min(first+stretch, d)] {
+				for k, value := range points[(lo+lane)*d:][first:min(first+stretch, d)] {
 					out[k*PanelWidth] = value
 				}
 			}
 		}
 	}
-	return Panels{data, d}
+	return Panels{zeros, d}
 }
 
 // Tile is where a pairing goes: TileRows rows, Stride apart, for the panels'

@@ -86,19 +86,20 @@ func plainArchaversine(values []float64) {
 }
 
 // plainExtent finds the least, the largest below +Inf, the largest, and a number that is NaN if any is.
-func plainExtent(values []float64, found *[4]float64) {
-	*found = [4]float64{math.Inf(1), math.Inf(-1), math.Inf(-1), 0}
+func plainExtent(values []float64) (lowest, highest, top, odd float64) {
+	lowest, highest, top = math.Inf(1), math.Inf(-1), math.Inf(-1)
 	for _, value := range values {
 		switch {
-		case value >= found[0] && value <= found[1]:
+		case value >= lowest && value <= highest:
 		case math.IsInf(value, 1):
-			found[2] = value
+			top = value
 		case math.IsNaN(value):
-			found[3] = value
+			odd = value
 		default:
-			found[0], found[1] = min(found[0], value), max(found[1], value)
+			lowest, highest = min(lowest, value), max(highest, value)
 		}
 	}
+	return lowest, highest, top, odd
 }
 
 func plainExpm1(values []float64, inner, outer float64) {

@@ -48,7 +48,7 @@ func sqrtAVX2(values []float64)
 func archaversineAVX2(values []float64)
 
 //go:noescape
-func extentAVX2(values []float64, found *[4]float64)
+func extentAVX2(values []float64) (lowest float64, highest float64, top float64, odd float64)
 
 //go:noescape
 func minDiffSingleAVX2(x []float32, y []float32) float32
@@ -108,7 +108,7 @@ func sqrtAVX512(values []float64)
 func archaversineAVX512(values []float64)
 
 //go:noescape
-func extentAVX512(values []float64, found *[4]float64)
+func extentAVX512(values []float64) (lowest float64, highest float64, top float64, odd float64)
 
 //go:noescape
 func minDiffSingleAVX512(x []float32, y []float32) float32

@@ -35,7 +35,7 @@ type routines struct {
 	scan                                           func(hits []uint64, costs, v, limits []float64, u, limit float64) float64
 	relax                                          func(distances, costs, v []float64, u, offset float64) float64
 	log, sqrt, archaversine                        func(values []float64)
-	extent                                         func(values []float64, found *[4]float64)
+	extent                                         func(values []float64) (lowest, highest, top, odd float64)
 	single                                         singleRoutines
 }
 
@@ -89,13 +89,12 @@ func Archaversine(values []float64) {
 }
 
 // Extent gives the least value and the largest below +Inf, and tells whether there is a +Inf or a NaN.
-// With a NaN, the others mean nothing.
+// The first two pass over a NaN.
 func Extent(values []float64) (lowest, highest float64, infinite, unordered bool) {
-	var head, tail [4]float64
 	whole := len(values) &^ 7
-	active.extent(values[:whole], &head)
-	plainExtent(values[whole:], &tail)
-	return min(head[0], tail[0]), max(head[1], tail[1]), math.IsInf(max(head[2], tail[2]), 1), math.IsNaN(head[3] + tail[3])
+	low, high, top, odd := active.extent(values[:whole])
+	lowest, highest, restTop, restOdd := plainExtent(values[whole:])
+	return min(low, lowest), max(high, highest), math.IsInf(max(top, restTop), 1), math.IsNaN(odd + restOdd)
 }
 
 // Gibbs sets out[j] = exp(scale · ((u − costs[j]) + v[j])).

@@ -2472,11 +2472,10 @@ DATA constant59<>+48(SB)/8, $0x4020000000000000
 DATA constant59<>+56(SB)/8, $0x4020000000000000
 GLOBL constant59<>(SB), RODATA|NOPTR, $64
 
-// func extentAVX2(values []float64, found *[4]float64)
-// Requires: AVX, FMA3
-TEXT ·extentAVX2(SB), NOSPLIT, $0-32
+// func extentAVX2(values []float64) (lowest float64, highest float64, top float64, odd float64)
+// Requires: AVX, FMA3, SSE2
+TEXT ·extentAVX2(SB), NOSPLIT, $0-56
 	MOVQ    values_base+0(FP), AX
-	MOVQ    found+24(FP), CX
 	VMOVUPD constant22<>+0(SB), Y0
 	VMOVUPD constant22<>+0(SB), Y1
 	VMOVUPD constant60<>+0(SB), Y2
@@ -2486,64 +2485,64 @@ TEXT ·extentAVX2(SB), NOSPLIT, $0-32
 	VXORPD  Y6, Y6, Y6
 	VXORPD  Y7, Y7, Y7
 	VXORPD  Y8, Y8, Y8
-	MOVQ    values_len+8(FP), DX
-	XORQ    BX, BX
+	MOVQ    values_len+8(FP), CX
+	XORQ    DX, DX
 
 wide:
-	LEAQ        16(BX), SI
-	CMPQ        SI, DX
+	LEAQ        16(DX), BX
+	CMPQ        BX, CX
 	JG          wideDone
-	VMOVUPD     (AX)(BX*8), Y9
+	VMOVUPD     (AX)(DX*8), Y9
 	VMINPD      Y0, Y9, Y0
 	VMAXPD      Y4, Y9, Y4
 	VMINPD      Y9, Y8, Y10
 	VFMADD231PD Y10, Y10, Y6
 	VFMADD231PD Y8, Y9, Y9
 	VMAXPD      Y2, Y9, Y2
-	VMOVUPD     32(AX)(BX*8), Y9
+	VMOVUPD     32(AX)(DX*8), Y9
 	VMINPD      Y1, Y9, Y1
 	VMAXPD      Y5, Y9, Y5
 	VMINPD      Y9, Y8, Y10
 	VFMADD231PD Y10, Y10, Y7
 	VFMADD231PD Y8, Y9, Y9
 	VMAXPD      Y3, Y9, Y3
-	VMOVUPD     64(AX)(BX*8), Y9
+	VMOVUPD     64(AX)(DX*8), Y9
 	VMINPD      Y0, Y9, Y0
 	VMAXPD      Y4, Y9, Y4
 	VMINPD      Y9, Y8, Y10
 	VFMADD231PD Y10, Y10, Y6
 	VFMADD231PD Y8, Y9, Y9
 	VMAXPD      Y2, Y9, Y2
-	VMOVUPD     96(AX)(BX*8), Y9
+	VMOVUPD     96(AX)(DX*8), Y9
 	VMINPD      Y1, Y9, Y1
 	VMAXPD      Y5, Y9, Y5
 	VMINPD      Y9, Y8, Y10
 	VFMADD231PD Y10, Y10, Y7
 	VFMADD231PD Y8, Y9, Y9
 	VMAXPD      Y3, Y9, Y3
-	MOVQ        SI, BX
+	MOVQ        BX, DX
 	JMP         wide
 
 wideDone:
 narrow:
-	LEAQ        8(BX), SI
-	CMPQ        SI, DX
+	LEAQ        8(DX), BX
+	CMPQ        BX, CX
 	JG          narrowDone
-	VMOVUPD     (AX)(BX*8), Y9
+	VMOVUPD     (AX)(DX*8), Y9
 	VMINPD      Y0, Y9, Y0
 	VMAXPD      Y4, Y9, Y4
 	VMINPD      Y9, Y8, Y10
 	VFMADD231PD Y10, Y10, Y6
 	VFMADD231PD Y8, Y9, Y9
 	VMAXPD      Y2, Y9, Y2
-	VMOVUPD     32(AX)(BX*8), Y9
+	VMOVUPD     32(AX)(DX*8), Y9
 	VMINPD      Y1, Y9, Y1
 	VMAXPD      Y5, Y9, Y5
 	VMINPD      Y9, Y8, Y10
 	VFMADD231PD Y10, Y10, Y7
 	VFMADD231PD Y8, Y9, Y9
 	VMAXPD      Y3, Y9, Y3
-	MOVQ        SI, BX
+	MOVQ        BX, DX
 	JMP         narrow
 
 narrowDone:
@@ -2567,11 +2566,11 @@ narrowDone:
 	VADDPD       X1, X6, X6
 	VUNPCKHPD    X6, X6, X1
 	VADDPD       X1, X6, X6
-	VMOVSD       X0, (CX)
-	VMOVSD       X2, 8(CX)
-	VMOVSD       X4, 16(CX)
-	VMOVSD       X6, 24(CX)
 	VZEROUPPER
+	MOVSD        X0, lowest+24(FP)
+	MOVSD        X2, highest+32(FP)
+	MOVSD        X4, top+40(FP)
+	MOVSD        X6, odd+48(FP)
 	RET
 
 DATA constant60<>+0(SB)/8, $0xfff0000000000000
@@ -4707,11 +4706,10 @@ narrowDone:
 	VZEROUPPER
 	RET
 
-// func extentAVX512(values []float64, found *[4]float64)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·extentAVX512(SB), NOSPLIT, $0-32
+// func extentAVX512(values []float64) (lowest float64, highest float64, top float64, odd float64)
+// Requires: AVX, AVX512DQ, AVX512F, SSE2
+TEXT ·extentAVX512(SB), NOSPLIT, $0-56
 	MOVQ    values_base+0(FP), AX
-	MOVQ    found+24(FP), CX
 	VMOVUPD constant22<>+0(SB), Z0
 	VMOVUPD constant22<>+0(SB), Z1
 	VMOVUPD constant60<>+0(SB), Z2
@@ -4721,57 +4719,57 @@ TEXT ·extentAVX512(SB), NOSPLIT, $0-32
 	VXORPD  Z6, Z6, Z6
 	VXORPD  Z7, Z7, Z7
 	VXORPD  Z8, Z8, Z8
-	MOVQ    values_len+8(FP), DX
-	XORQ    BX, BX
+	MOVQ    values_len+8(FP), CX
+	XORQ    DX, DX
 
 wide:
-	LEAQ        32(BX), SI
-	CMPQ        SI, DX
+	LEAQ        32(DX), BX
+	CMPQ        BX, CX
 	JG          wideDone
-	VMOVUPD     (AX)(BX*8), Z9
+	VMOVUPD     (AX)(DX*8), Z9
 	VMINPD      Z0, Z9, Z0
 	VMAXPD      Z4, Z9, Z4
 	VMINPD      Z9, Z8, Z10
 	VFMADD231PD Z10, Z10, Z6
 	VFMADD231PD Z8, Z9, Z9
 	VMAXPD      Z2, Z9, Z2
-	VMOVUPD     64(AX)(BX*8), Z9
+	VMOVUPD     64(AX)(DX*8), Z9
 	VMINPD      Z1, Z9, Z1
 	VMAXPD      Z5, Z9, Z5
 	VMINPD      Z9, Z8, Z10
 	VFMADD231PD Z10, Z10, Z7
 	VFMADD231PD Z8, Z9, Z9
 	VMAXPD      Z3, Z9, Z3
-	VMOVUPD     128(AX)(BX*8), Z9
+	VMOVUPD     128(AX)(DX*8), Z9
 	VMINPD      Z0, Z9, Z0
 	VMAXPD      Z4, Z9, Z4
 	VMINPD      Z9, Z8, Z10
 	VFMADD231PD Z10, Z10, Z6
 	VFMADD231PD Z8, Z9, Z9
 	VMAXPD      Z2, Z9, Z2
-	VMOVUPD     192(AX)(BX*8), Z9
+	VMOVUPD     192(AX)(DX*8), Z9
 	VMINPD      Z1, Z9, Z1
 	VMAXPD      Z5, Z9, Z5
 	VMINPD      Z9, Z8, Z10
 	VFMADD231PD Z10, Z10, Z7
 	VFMADD231PD Z8, Z9, Z9
 	VMAXPD      Z3, Z9, Z3
-	MOVQ        SI, BX
+	MOVQ        BX, DX
 	JMP         wide
 
 wideDone:
 narrow:
-	LEAQ        8(BX), SI
-	CMPQ        SI, DX
+	LEAQ        8(DX), BX
+	CMPQ        BX, CX
 	JG          narrowDone
-	VMOVUPD     (AX)(BX*8), Z9
+	VMOVUPD     (AX)(DX*8), Z9
 	VMINPD      Z0, Z9, Z0
 	VMAXPD      Z4, Z9, Z4
 	VMINPD      Z9, Z8, Z10
 	VFMADD231PD Z10, Z10, Z6
 	VFMADD231PD Z8, Z9, Z9
 	VMAXPD      Z2, Z9, Z2
-	MOVQ        SI, BX
+	MOVQ        BX, DX
 	JMP         narrow
 
 narrowDone:
@@ -4803,11 +4801,11 @@ narrowDone:
 	VADDPD        X1, X6, X6
 	VUNPCKHPD     X6, X6, X1
 	VADDPD        X1, X6, X6
-	VMOVSD        X0, (CX)
-	VMOVSD        X2, 8(CX)
-	VMOVSD        X4, 16(CX)
-	VMOVSD        X6, 24(CX)
 	VZEROUPPER
+	MOVSD         X0, lowest+24(FP)
+	MOVSD         X2, highest+32(FP)
+	MOVSD         X4, top+40(FP)
+	MOVSD         X6, odd+48(FP)
 	RET
 
 // func minDiffSingleAVX512(x []float32, y []float32) float32

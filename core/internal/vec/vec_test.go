@@ -5,8 +5,6 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
-
-	"reshapeot/internal/core/array"
 )
 
 func onEveryPath(t *testing.T, test func(t *testing.T, random func(count int) []float64)) {
@@ -36,26 +34,25 @@ func TestTilesMatchPairwiseFormulas(t *testing.T) {
 	onEveryPath(t, func(t *testing.T, random func(int) []float64) {
 		for _, d := range []int{1, 2, 7, 40} {
 			for rows := 1; rows <= TileRows; rows++ {
-				x := array.Matrix{Data: random(rows * d), Rows: rows, Cols: d}
-				y := array.Matrix{Data: random(53 * d), Rows: 53, Cols: d}
-				panels := Pack(y)
+				x, y := random(rows*d), random(53*d)
+				panels := Pack(make([]float64, 64*d), y, d, false)
 				tiles := make([]Tile, 4)
 				for k := range tiles {
 					tiles[k] = Tile{slices.Repeat([]float64{5}, TileRows*50), 50, 16, 53}
 				}
-				panels.Distances(tiles[0], x.Data)
-				panels.LessDistances(tiles[1], x.Data)
-				panels.Products(tiles[2], x.Data)
-				panels.Cityblocks(tiles[3], x.Data)
+				panels.Distances(tiles[0], x)
+				panels.LessDistances(tiles[1], x)
+				panels.Products(tiles[2], x)
+				panels.Cityblocks(tiles[3], x)
 				for i := range rows {
 					for j := 16; j < 53; j++ {
-						distance := SquaredDistance(x.Row(i), y.Row(j))
+						distance := SquaredDistance(x[i*d:][:d], y[j*d:][:d])
 						expect(t, "distance", tiles[0].Row(i)[j-16], distance, 1e-12)
 						expect(t, "less distance", tiles[1].Row(i)[j-16], max(5-distance, 0), 1e-12)
-						expect(t, "product", tiles[2].Row(i)[j-16], plainDot(x.Row(i), y.Row(j)), 1e-12)
+						expect(t, "product", tiles[2].Row(i)[j-16], plainDot(x[i*d:][:d], y[j*d:][:d]), 1e-12)
 						var blocks float64
 						for f := range d {
-							blocks += math.Abs(x.At(i, f) - y.At(j, f))
+							blocks += math.Abs(x[i*d+f] - y[j*d+f])
 						}
 						expect(t, "cityblock", tiles[3].Row(i)[j-16], blocks, 1e-12)
 					}
@@ -165,8 +162,8 @@ func TestExtentSeesEveryOddValueAtEveryPlace(t *testing.T) {
 				values := random(45)
 				values[place] = odd
 				lowest, highest, infinite, unordered := Extent(values)
-				finite := slices.DeleteFunc(slices.Clone(values), func(value float64) bool { return math.IsInf(value, 1) })
-				if unordered != math.IsNaN(odd) || !unordered && (lowest != slices.Min(values) || highest != slices.Max(finite) || infinite != math.IsInf(odd, 1)) {
+				finite := slices.DeleteFunc(slices.Clone(values), func(value float64) bool { return !(value < math.Inf(1)) })
+				if unordered != math.IsNaN(odd) || lowest != slices.Min(finite) || highest != slices.Max(finite) || infinite != math.IsInf(odd, 1) {
 					t.Fatalf("%v at %d gives %v, %v, %v, %v", odd, place, lowest, highest, infinite, unordered)
 				}
 			}

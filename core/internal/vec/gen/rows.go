@@ -134,8 +134,8 @@ func (s isa) relax() {
 
 // extent relies on VMINPD and VMAXPD, which give their first operand here if either is NaN.
 func (s isa) extent() {
-	s.function("extent", "func(values []float64, found *[4]float64)")
-	values, found := base("values"), asm.Load(asm.Param("found"), asm.GP64())
+	s.function("extent", "func(values []float64) (lowest, highest, top, odd float64)")
+	values := base("values")
 	below := func() reg.VecVirtual { return s.load(constant(math.Inf(-1))) }
 	lowest, finite, highest, poison, zero := several(2, s.infinity), several(2, below), several(2, below), several(2, s.zero), s.zero()
 	s.sweep(length("values"), unrolled, func(vectors int, at address) {
@@ -150,10 +150,12 @@ func (s isa) extent() {
 			asm.VMAXPD(finite[k%2], value, finite[k%2])
 		}
 	})
-	for k, total := range []reg.Register{
+	totals := []reg.Register{
 		s.fold(asm.VMINPD, lowest...), s.fold(asm.VMAXPD, finite...), s.fold(asm.VMAXPD, highest...), s.fold(asm.VADDPD, poison...),
-	} {
-		asm.VMOVSD(total, op.Mem{Base: found, Disp: 8 * k})
 	}
-	s.finish()
+	asm.VZEROUPPER()
+	for k, total := range totals {
+		asm.Store(total, asm.ReturnIndex(k))
+	}
+	asm.RET()
 }

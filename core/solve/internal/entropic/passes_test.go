@@ -32,7 +32,7 @@ func BenchmarkPasses(b *testing.B) {
 	}
 	points := cost.Squared(x, y)
 	cost.Copy(ctl, points, matrix)
-	panels := vec.Pack(y.Slice(0, width))
+	panels := y.Slice(0, width).Panels()
 	double := quickest(func() {
 		ctl.Spans(n, 256, func(_, lo, hi int) {
 			tile := vec.Tile{Out: make([]float64, vec.TileRows*width), Stride: width, Hi: width}

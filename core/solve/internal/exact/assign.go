@@ -146,18 +146,12 @@ func (p Assignment) matchDense(ctl *work.Control, source cost.Source) (m *matchi
 	if !short && !small {
 		return nil, false
 	}
-	kept, release := keepSmall(ctl, cost.Matrix{Matrix: costs})
-	defer release()
-	if costs = kept.(cost.Matrix).Matrix; costs.ColMajor {
-		if work.CheckMemory(8*float64(len(costs.Data)), "", "") != nil {
-			return nil, false
-		}
-		data, release := work.Scratch(n, costs.Cols, "the transposed cost", "pass the transpose")
-		defer release()
-		byRow := array.Matrix{Data: data, Rows: n, Cols: costs.Cols}
-		cost.Copy(ctl, cost.Matrix{Matrix: costs}, byRow)
-		costs = byRow
+	if costs.ColMajor && work.CheckMemory(8*float64(len(costs.Data)), "", "") != nil {
+		return nil, false
 	}
+	byRow, release := cost.Stored(ctl, cost.Matrix{Matrix: costs})
+	defer release()
+	costs = byRow.Matrix
 	v := make([]float64, costs.Cols)
 	if complete && p.StartV != nil && !transposed {
 		v = centred(p.StartV)
@@ -202,7 +196,7 @@ func halvedGuess(ctl *work.Control, costs array.Matrix, rowOrder, colOrder []int
 	rows, cols := array.Pick(rowOrder, spaced(costs.Rows, count)), array.Pick(colOrder, spaced(costs.Cols, count))
 	stored, release := cost.Stored(ctl.Sub(1), cost.Matrix{Matrix: costs}.Pick(rows, cols))
 	defer release()
-	half := stored.(cost.Matrix).Matrix
+	half := stored.Matrix
 	m := matchRows(ctl, half, halvedGuess(ctl, half, array.Range(count), array.Range(count)), math.Inf(1), false)
 	if m == nil {
 		return v

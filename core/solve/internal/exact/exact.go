@@ -56,8 +56,8 @@ type Solution struct {
 	Account *Account
 }
 
-// Account has the cost of a plan, and the distance of its marginals from the weights.
-type Account struct{ Cost, Deviation float64 }
+// Account has the cost of a plan, and the distance of its marginals from the weights as a share of the mass.
+type Account struct{ Cost, MarginalError float64 }
 
 // Solve fails only if no plan avoids the forbidden pairs, or for lack of memory.
 func Solve(ctl *work.Control, p Problem) (*Solution, error) {

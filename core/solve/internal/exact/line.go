@@ -29,30 +29,23 @@ func sortedPlan(ctl *work.Control, p Problem, x, y []float64) *Solution {
 	rows, cols, spans := array.Take[stop](room, n), array.Take[stop](room, m), array.Take[plan.Span](room, n)
 	shares := array.Take[plan.Share](room, n+m)
 	ctl = ctl.Sub(1 + (n+m)>>13)
+	var mass float64
 	ctl.For(2, func(_, side int) {
 		if side == 0 {
-			lineUp(rows, x, p.A, commonTotal(n, m), shares[:n])
+			mass = lineUp(rows, x, p.A, commonTotal(n, m), shares[:n])
 		} else {
 			lineUp(cols, y, p.B, commonTotal(n, m), shares[n:])
 		}
 	})
 	_, _, ground := p.Source.(*cost.Points).Clouds()
 	_, squared := ground.(cost.SquaredEuclidean)
-	s := &Solution{Optimal: true, Account: staircase(ctl, rows, cols, shares, squared)}
+	paid, deviation := staircase(ctl, rows, cols, shares, squared)
+	s := &Solution{Optimal: true, Account: &Account{paid, deviation / mass}}
 	ctl.For(2, func(_, side int) {
 		if side == 0 {
-			s.U = dualsOf(rows)
-			return
-		}
-		s.V = dualsOf(cols)
-		var first int32
-		for i := range rows {
-			row := &rows[i]
-			if row.end-first > shortRow {
-				ctl.Poll()
-				sortShares(shares[first:row.end])
-			}
-			spans[row.point], first = plan.Span{First: first, Count: row.end - first}, row.end
+			s.U = finishRows(ctl, rows, spans, shares)
+		} else {
+			s.V = dualsOf(cols)
 		}
 	})
 	s.Plan = plan.FromRows(ctl, m, spans, shares)
@@ -60,8 +53,8 @@ func sortedPlan(ctl *work.Control, p Problem, x, y []float64) *Solution {
 	return s
 }
 
-// lineUp puts the points of one side in the order of their places. It writes over spare.
-func lineUp(stops []stop, places, weights []float64, total int64, spare []plan.Share) {
+// lineUp puts the points of one side in the order of their places, and gives their mass. It writes over spare.
+func lineUp(stops []stop, places, weights []float64, total int64, spare []plan.Share) (mass float64) {
 	n := len(stops)
 	floats := unsafe.Slice((*float64)(unsafe.Pointer(&spare[0])), 2*n)
 	sorted, order := floats[:n], unsafe.Slice((*int)(unsafe.Pointer(&floats[n])), n)
@@ -72,17 +65,37 @@ func lineUp(stops []stop, places, weights []float64, total int64, spare []plan.S
 			s := &stops[k]
 			s.place, s.weight, s.units, s.point = sorted[k], weights[0], each, int32(point)
 		}
-		return
+		return float64(n) * weights[0]
 	}
-	sum, left, heaviest, most := array.Sum(weights), total, 0, 0.0
+	// In a loop this short, many cache misses overlap.
 	for k, point := range order {
-		s, weight := &stops[k], weights[point]
-		s.place, s.weight, s.units, s.point = sorted[k], weight, unitsOf(weight/sum, total), int32(point)
-		if left -= s.units; weight > most {
-			heaviest, most = k, weight
+		s := &stops[k]
+		s.place, s.weight, s.point = sorted[k], weights[point], int32(point)
+	}
+	mass, left, heaviest, most := array.Sum(weights), total, 0, 0.0
+	for k := range stops {
+		s := &stops[k]
+		s.units = unitsOf(s.weight/mass, total)
+		if left -= s.units; s.weight > most {
+			heaviest, most = k, s.weight
 		}
 	}
 	stops[heaviest].units += left
+	return mass
+}
+
+// finishRows gives the rows' duals, says where their shares are, and sorts those of the long ones.
+func finishRows(ctl *work.Control, rows []stop, spans []plan.Span, shares []plan.Share) []float64 {
+	duals, first := array.Make[float64](len(rows)), int32(0)
+	for i := range rows {
+		row := &rows[i]
+		if row.end-first > shortRow {
+			ctl.Poll()
+			sortShares(shares[first:row.end])
+		}
+		duals[row.point], spans[row.point], first = row.place, plan.Span{First: first, Count: row.end - first}, row.end
+	}
+	return duals
 }
 
 func dualsOf(stops []stop) []float64 {
@@ -95,20 +108,24 @@ func dualsOf(stops []stop) []float64 {
 
 // staircase moves mass in the order of the points, by the north-west corner rule. It lists
 // the shares, and leaves duals that are tight on all steps.
-func staircase(ctl *work.Control, rows, cols []stop, shares []plan.Share, squared bool) *Account {
+func staircase(ctl *work.Control, rows, cols []stop, shares []plan.Share, squared bool) (paid, deviation float64) {
 	const stepsAtOnce = 64
-	c := cursor{x: rows[0].place, y: cols[0].place, have: rows[0].units, want: cols[0].units}
+	c := cursor{rows: rows, cols: cols, shares: shares, squared: squared}
+	c.x, c.y, c.have, c.want = rows[0].place, cols[0].place, rows[0].units, cols[0].units
 	rows[0].place, cols[0].place = lineCost(c.x-c.y, squared), 0
 	var total array.Total
 	for c.j < len(cols) {
 		ctl.Poll()
-		total = total.Plus(c.descend(rows, cols, shares, squared, stepsAtOnce))
+		total = total.Plus(c.descend(stepsAtOnce))
 	}
-	return &Account{Cost: total.Value(), Deviation: c.deviation}
+	return total.Value(), c.deviation
 }
 
 // cursor is at row i and column j, whose places are x and y. The row's shares are those from start to end.
 type cursor struct {
+	rows, cols                []stop
+	shares                    []plan.Share
+	squared                   bool
 	i, j, start, end          int
 	have, want                int64
 	x, y                      float64
@@ -116,14 +133,14 @@ type cursor struct {
 }
 
 // descend takes some steps, and gives their cost. It calls nothing, so that its variables can stay in registers.
-func (c *cursor) descend(rows, cols []stop, shares []plan.Share, squared bool, steps int) (total float64) {
-	row, col, end, have, want := &rows[c.i], &cols[c.j], c.end, c.have, c.want
+func (c *cursor) descend(steps int) (total float64) {
+	row, col, end, have, want := &c.rows[c.i], &c.cols[c.j], c.end, c.have, c.want
 	x, y, sent, received, deviation := c.x, c.y, c.sent, c.received, c.deviation
-	paid, negligible := lineCost(x-y, squared), negligibleUnits(len(shares))
+	paid, negligible := lineCost(x-y, c.squared), negligibleUnits(len(c.shares))
 	for ; steps > 0; steps-- {
 		if mass := massOf(min(have, want), negligible, row.weight, col.weight, row.units, col.units); mass > 0 {
 			total, sent, received = total+mass*paid, sent+mass, received+mass
-			k, to := end, int(col.point)
+			k, to, shares := end, int(col.point), c.shares
 			for ; k > c.start && shares[k-1].To > to && end-c.start < shortRow; k-- {
 				shares[k] = shares[k-1]
 			}
@@ -132,9 +149,9 @@ func (c *cursor) descend(rows, cols []stop, shares []plan.Share, squared bool, s
 		if want < have {
 			deviation, received, have = deviation+math.Abs(received-col.weight), 0, have-want
 			c.j++
-			col = &cols[c.j]
+			col = &c.cols[c.j]
 			y, want = col.place, col.units
-			paid = lineCost(x-y, squared)
+			paid = lineCost(x-y, c.squared)
 			col.place = paid - row.place
 			continue
 		}
@@ -142,16 +159,16 @@ func (c *cursor) descend(rows, cols []stop, shares []plan.Share, squared bool, s
 		row.end, c.start = int32(end), end
 		if c.i++; want == 0 {
 			deviation, received = deviation+math.Abs(received-col.weight), 0
-			if c.j++; c.j == len(cols) {
+			if c.j++; c.j == len(c.cols) {
 				break
 			}
-			next, nextX := &cols[c.j], rows[c.i].place
-			dual := middleDual(row.place, col.place, lineCost(x-next.place, squared), lineCost(nextX-y, squared), lineCost(nextX-next.place, squared))
+			next, nextX := &c.cols[c.j], c.rows[c.i].place
+			dual := middleDual(row.place, col.place, lineCost(x-next.place, c.squared), lineCost(nextX-y, c.squared), lineCost(nextX-next.place, c.squared))
 			col, y, want, next.place = next, next.place, next.units, dual
 		}
-		row = &rows[c.i]
+		row = &c.rows[c.i]
 		x, have = row.place, row.units
-		paid = lineCost(x-y, squared)
+		paid = lineCost(x-y, c.squared)
 		row.place = paid - col.place
 	}
 	c.end, c.have, c.want = end, have, want

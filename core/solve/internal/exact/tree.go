@@ -36,6 +36,7 @@ func newTree(supply, demand []int64) tree {
 		rows: int32(len(supply)), root: int32(count - 1), nodes: make([]node, count),
 		next: make([]int32, count), previous: make([]int32, count),
 		last: make([]int32, count), cost: make([]float64, count), potential: make([]float64, count, count+tablePadding),
+		stem: make([]stemNode, 0, 16),
 	}
 	for k := range t.root {
 		t.nodes[k] = node{parent: t.root, size: 1}
