@@ -73,12 +73,26 @@ func TestRoughCostsKeepTheirBound(t *testing.T) {
 	ctl, rng := work.NewControl(1), rand.New(rand.NewPCG(2, 2))
 	for _, features := range []int{1, 9, 70} {
 		draw := func() float64 { return 1e6 + rng.ExpFloat64() }
-		exact := FromPoints(cloudOf(37, features, draw), cloudOf(301, features, draw), Formula{Ground: SquaredEuclidean{}})
-		rough, costs := NewRough(ctl, exact), array.New(37, 301)
-		Copy(ctl, rough, costs)
-		for k, value := range costs.Data {
-			if want := exact.At(k/301, k%301); !(math.Abs(value-want) <= rough.Error) || rough.Error > 0.01 {
-				t.Fatalf("%d features: %v for %v, with the bound %v", features, value, want, rough.Error)
+		x, y := cloudOf(37, features, draw), cloudOf(301, features, draw)
+		sources := []*Points{FromPoints(x, y, Formula{Ground: SquaredEuclidean{}})}
+		for _, gamma := range []float64{1e-4, 0.01, 1} {
+			// A kernel value with a fixed point is a projection, and so never lengthens a distance.
+			ground := RBF{gamma}
+			for _, side := range []*Cloud{&x, &y} {
+				side.Embedded = array.New(side.Points.Rows, 1)
+				for i := range side.Points.Rows {
+					side.Embedded.Data[i] = 1 - ground.Between(side.Points.Row(i), x.Points.Row(0))/2
+				}
+			}
+			sources = append(sources, FromPoints(x, y, Formula{Ground: ground}))
+		}
+		for _, exact := range sources {
+			rough, costs := NewRough(ctl, exact), array.New(37, 301)
+			Copy(ctl, rough, costs)
+			for k, value := range costs.Data {
+				if want := exact.At(k/301, k%301); !(math.Abs(value-want) <= rough.Error) || rough.Error > 0.01 {
+					t.Fatalf("%d features, %v: %v for %v, with the bound %v", features, exact.formula.Ground, value, want, rough.Error)
+				}
 			}
 		}
 	}

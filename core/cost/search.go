@@ -1,6 +1,7 @@
 package cost
 
 import (
+	"math"
 	"slices"
 
 	"reshapeot/internal/core/work"
@@ -11,7 +12,7 @@ const (
 	leastSearchedPairs = 1 << 22
 	// A Hierarchy pays with so many pairs, if the typical cost is this many times that across a leaf.
 	leastGroupedPairs, leastContrast = 1 << 25, 12
-	// Single precision pays with this many features, if its error is this share of the cost across a leaf.
+	// Single precision pays with this many features, if its error is this share of the cost across a leaf, and of a swap.
 	leastRoughFeatures, mostRoughness = 6, 2e-3
 )
 
@@ -32,8 +33,8 @@ func ForSearch(ctl *work.Control, source Source) Source {
 		}
 		return grouped{source, newHierarchy(ctl, p, slack)}
 	}
-	if p.x.Points.Cols >= leastRoughFeatures {
-		if rough := NewRough(ctl, source); rough != nil && rough.Error < mostRoughness*min(nearX, nearY) {
+	if Terms(p) >= leastRoughFeatures {
+		if rough := NewRough(ctl, source); rough != nil && rough.Error < mostRoughness*min(nearX, nearY, p.typicalSwap()) {
 			return rough
 		}
 	}
@@ -59,6 +60,21 @@ func (f *Formula) typicalCosts(s *side) (near, far float64) {
 	slices.Sort(within[:])
 	slices.Sort(between[:])
 	return within[samples/2], between[samples/2]
+}
+
+// typicalSwap is the median change in cost when two pairs swap partners. It is tiny between
+// sides that an RBF kernel sees as far apart.
+func (p *Points) typicalSwap() float64 {
+	const samples = 64
+	n, m := p.Dims()
+	at := func(k, l int) float64 { return p.formula.between(&p.x, k%samples*n/samples, &p.y, l%samples*m/samples) }
+	var changes [samples]float64
+	for k := range samples {
+		other := 29*k + 17
+		changes[k] = math.Abs((at(k, k) - at(k, other)) + (at(other, other) - at(other, k)))
+	}
+	slices.Sort(changes[:])
+	return changes[samples/2]
 }
 
 type grouped struct {

@@ -28,16 +28,25 @@ func TestLargeProblemsHoldTheirCertificate(t *testing.T) {
 	pixel := 0
 	grid := filled(80*80, 2, func() float64 { pixel++; return float64([]int{(pixel - 1) / 160, (pixel - 1) / 2 % 80}[1-pixel%2]) })
 	ties := func() float64 { return float64(rng.IntN(30)) }
+	// Many points are copies of a few, which single precision cannot rank.
+	twoKinds := func() array.Matrix {
+		points := filled(2600, 12, rng.NormFloat64)
+		for i := range points.Rows * 2 / 5 {
+			copy(points.Row(i), points.Row(i%4))
+		}
+		return points
+	}
 	for name, c := range map[string]struct {
 		x, y       array.Matrix
 		mostPivots int64
 	}{
-		"plane":         {filled(6500, 2, rng.NormFloat64), filled(6500, 2, rng.Float64), 3},
-		"many features": {filled(6100, 12, rng.NormFloat64), filled(6100, 12, rng.ExpFloat64), 3},
-		"unequal":       {filled(17000, 2, rng.Float64), filled(16000, 2, rng.Float64), 6},
-		"shifted grid":  {grid, grid.Minus([]float64{2, 3}), 100},
-		"ties":          {filled(6000, 2, ties), filled(6000, 2, ties), 100},
-		"heavy tails":   {filled(6000, 2, func() float64 { return math.Pow(rng.NormFloat64(), 5) }), filled(6000, 2, rng.NormFloat64), 300},
+		"plane":                 {filled(6500, 2, rng.NormFloat64), filled(6500, 2, rng.Float64), 3},
+		"many features":         {filled(6100, 12, rng.NormFloat64), filled(6100, 12, rng.ExpFloat64), 3},
+		"unequal":               {filled(17000, 2, rng.Float64), filled(16000, 2, rng.Float64), 6},
+		"shifted grid":          {grid, grid.Minus([]float64{2, 3}), 100},
+		"ties":                  {filled(6000, 2, ties), filled(6000, 2, ties), 100},
+		"ties in many features": {twoKinds(), twoKinds(), 100},
+		"heavy tails":           {filled(6000, 2, func() float64 { return math.Pow(rng.NormFloat64(), 5) }), filled(6000, 2, rng.NormFloat64), 300},
 	} {
 		t.Run(name, func(t *testing.T) {
 			p := Defaults()

@@ -96,7 +96,7 @@ def test_small_problems_from_points(rng):
 
 
 @pytest.mark.parametrize(
-    "case", ["rbf", "linear", "clusters", "weights", "grid", "same", "outlier"]
+    "case", ["rbf", "linear", "clusters", "wide rbf", "weights", "grid", "same", "outlier"]
 )
 def test_thousands_of_points(rng, case):
     X, Y, a, b, metric = moons(rng, 2500), moons(rng, 2500, 60), None, None, None
@@ -105,6 +105,9 @@ def test_thousands_of_points(rng, case):
     elif case == "clusters":
         centres = 5 * rng.normal(size=(12, 24))
         X, Y = (centres[rng.integers(12, size=2000)] + p for p in clouds(rng, 2000, 2000, 24))
+    elif case == "wide rbf":
+        X, Y = clouds(rng, 2300, 2200, 20)
+        metric = rot.fit_metric(X[:40], X[:40] ** 2, kernel="rbf", gamma=0.01, alpha=100)
     elif case == "weights":
         Y, a, b = Y[:1100], 10 ** rng.uniform(-8, 0, 2500), simplex(rng, 1100)
         a /= a.sum()

@@ -49,7 +49,7 @@ func (p SinglePanels) Products(out []float32, stride int, x []float32, lo, hi in
 // MinDiffSingle is MinDiff.
 func MinDiffSingle(x, y []float32) float32 { return active.single.minDiff(x, y[:len(x)]) }
 
-// GibbsSingle replaces costs[j] by exp(scale · (u − (costs[j] − v[j]))), and returns their sum. No exponent may be positive.
+// GibbsSingle replaces costs[j] by exp(scale · (u − (costs[j] − v[j]))), and returns their sum. No exponent may be above 1.
 func GibbsSingle(costs, v []float32, u, scale float32) float32 {
 	return active.single.gibbs(costs, v[:len(costs)], u, scale)
 }

@@ -36,7 +36,7 @@ type singleKernel struct {
 
 // newSingleKernel gives nil for a cost that has no rough form.
 func newSingleKernel(ctl *work.Control, source cost.Source) *singleKernel {
-	if !cost.MayBeRough(source) {
+	if !cost.IsSquaredDistance(source) {
 		return nil
 	}
 	k := new(singleKernel)
@@ -125,7 +125,7 @@ func (s singleSweep) stripe(ctl *work.Control, sums []float64, first, end int, f
 		spans = s.needed(shares, spans[:0])
 		for _, span := range spans {
 			for r := 0; r < len(rows); r += vec.TileRows {
-				s.costs.Tile(costs[r*stride+span[0]:], stride, b*band+r, span[0], span[1])
+				s.costs.Distances(costs[r*stride+span[0]:], stride, b*band+r, span[0], span[1])
 			}
 		}
 		for r, i := range rows {

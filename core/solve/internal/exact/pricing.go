@@ -19,6 +19,8 @@ const (
 	mostBounds = 1 << 23
 	// A hierarchy that leaves more than this share of the pairs does worse than those bounds.
 	mostNearShare = 0.1
+	// Where single precision leaves more pairs of a block in doubt, as among ties, reading it again is quicker than asking for each.
+	mostDoubtful = 128
 )
 
 // pricer goes through all pairs for those with the lowest reduced costs. When it
@@ -202,22 +204,30 @@ func (p *pricer) searchEntries(ctl *work.Control, sparse *cost.Sparse, potential
 // searchBlock returns a lower bound on the block's reduced costs.
 func (p *pricer) searchBlock(block *cost.Block, potential []float64, band, j0, j1 int) float64 {
 	n, i0, chunk := len(p.u), band*cost.BlockRows, j0/cost.BlockCols
-	p.source.Read(block, i0, min(i0+cost.BlockRows, n), j0, j1)
+	i1, doubtful := min(i0+cost.BlockRows, n), 0
+	p.source.Read(block, i0, i1, j0, j1)
 	p.locks[chunk].Lock()
 	defer p.locks[chunk].Unlock()
 	least, roughness := math.Inf(1), cost.ReadError(p.source)
 	baseV, colPotential, colLimits := p.baseV[j0:], potential[n+j0:], p.cols.limits[j0:]
-	for r, costs := range block.Rows {
-		i := i0 + r
-		hits := &block.Hits
+	for i := i0; i < i1; i++ {
+		if doubtful > mostDoubtful {
+			p.source.(*cost.Rough).Points.Read(block, i0, i1, j0, j1)
+			roughness, doubtful = 0, 0
+		}
+		costs, hits, u, limit := block.Rows[i-i0], &block.Hits, p.u[i]+roughness, p.rows.limits[i]
 		*hits = cost.Hits{}
-		if low := vec.Scan(hits[:], costs, p.v[j0:], colLimits, p.u[i]+roughness, p.rows.limits[i]); low < least {
+		if low := vec.Scan(hits[:], costs, p.v[j0:], colLimits, u, limit); low < least {
 			least = low
 		}
 		baseU, rowPotential := p.baseU[i], potential[i]
 		for k := range hits.All {
 			value := costs[k]
 			if roughness > 0 && !p.ranksRoughly {
+				// The columns' limits depend on the order of the threads, so they must not count.
+				if (value-u)-p.v[j0+k] <= limit {
+					doubtful++
+				}
 				value = p.source.At(i, j0+k)
 			}
 			shifted := (value - baseU) - baseV[k]
