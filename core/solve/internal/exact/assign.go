@@ -139,9 +139,9 @@ func (p Assignment) matchDense(ctl *work.Control, source cost.Source) (m *matchi
 	complete, small := n == costs.Cols && math.IsInf(price, 1), costs.Cols <= smallAssignment
 	short := tied || n <= coarsest || 5*n <= 4*costs.Cols
 	if !short && (complete || !small) {
-		// Half of the rows of a random matrix have a mutual partner. Spare columns shorten the paths too.
-		share := mutualShare(ctl, cost.Matrix{Matrix: costs}, spaced(n, sampleSize(n)), func(int, int) bool { return true })
-		short = share >= 0.65 || share >= 0.35 && 25*n <= 24*costs.Cols
+		// Mutual partners shorten the paths, and so do spare columns.
+		share := mutualShare(ctl, cost.Matrix{Matrix: costs}, spaced(n, sampleSize(n)), anyPair)
+		short = share >= 0.65 || share >= randomShare && 25*n <= 24*costs.Cols
 	}
 	if !short && !small {
 		return nil, false

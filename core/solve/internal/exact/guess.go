@@ -42,9 +42,29 @@ func (l level) coldGuess(ctl *work.Control, ordered bool) guess {
 	}
 	rows, cols := array.Range(n), array.Range(m)
 	if !ordered {
-		rows, cols = cost.NeighbourOrders(ctl, l.source)
+		if rows, cols = cost.NeighbourOrders(ctl, l.source); l.looksRandom(ctl, rows) {
+			return l.tighten(ctl, make([]float64, m))
+		}
 	}
 	return l.coarseGuess(ctl, rows, cols)
+}
+
+// looksRandom tells whether neighbours in the order differ about as much as any two rows, so that a
+// coarser problem knows nothing of this one, and no column is dear or cheap throughout.
+func (l level) looksRandom(ctl *work.Control, order []int) bool {
+	const samples = 128
+	n, m := l.source.Dims()
+	if n <= coarsest {
+		return false
+	}
+	var near, far [samples]float64
+	for k := range samples {
+		place, j, other := int(scramble(1, k))%(n-1), int(scramble(2, k))%m, int(scramble(3, k))%m
+		step := func(i int) float64 { return l.source.At(i, j) - l.source.At(i, other) }
+		own := step(order[place])
+		near[k], far[k] = math.Abs(own-step(order[place+1])), math.Abs(own-step(int(scramble(4, k))%n))
+	}
+	return median(near[:]) > 0.7*median(far[:]) && mutualShare(ctl, l.source, spaced(n, sampleSize(n)), anyPair) >= randomShare
 }
 
 // copiesGuess is for sides that look like near copies, which a coarser problem would only blur.
@@ -101,6 +121,11 @@ func byMass(masses []int64, count int) (points []int) {
 	}
 	return points
 }
+
+// Half of the rows of a random matrix have a mutual partner, and a sample nearly always shows this share.
+const randomShare = 0.35
+
+func anyPair(int, int) bool { return true }
 
 // mutualShare is the share of the given rows that are their cheapest column's cheapest, and fit it.
 func mutualShare(ctl *work.Control, source cost.Source, rows []int, fit func(i, j int) bool) float64 {
