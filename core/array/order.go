@@ -67,10 +67,11 @@ func sortGroup(sorted []float64, order []int, k, rank int) (last int) {
 
 // radixSort orders keys that hold each value's estimated rank above its index.
 func radixSort(keys, spare []int, values []float64) {
-	const spareBits = 3
-	rankBits := min(bits.Len(uint(len(values)))+spareBits, 63-indexBits)
-	digits := (rankBits + mostDigitBits - 1) / mostDigitBits
-	digitBits := min((rankBits+digits-1)/digits, (63-indexBits)/digits)
+	// Spare ranks keep the values apart. The first few are worth another pass, and the others are not.
+	const leastSpareBits, mostSpareBits = 3, 5
+	countBits := bits.Len(uint(len(values)))
+	digits := (min(countBits+leastSpareBits, 63-indexBits) + mostDigitBits - 1) / mostDigitBits
+	digitBits := min((countBits+mostSpareBits+digits-1)/digits, mostDigitBits, (63-indexBits)/digits)
 	if digits%2 == 1 {
 		keys, spare = spare, keys
 	}
@@ -115,14 +116,38 @@ func deal(out, keys []int, starts *[1 << mostDigitBits]int32, shift, mask uint) 
 	}
 }
 
-// estimateRanks cuts the range of the values' ordinals into bins, gives each as many ranks as its share of a sample
-// calls for, and interpolates. No rank spans two bins, so each group has a far smaller range than the whole.
+// estimateRanks interpolates between the least value and the largest, if they are spread out.
 func estimateRanks(keys []int, values []float64, rankBits int) {
-	const binBits, fractionBits, mostSamples, sampleWeight = 11, 24, 1 << 11, 8
-	low, high, infinite, _ := vec.Extent(values)
+	low, high, infinite, unordered := vec.Extent(values)
 	if infinite {
 		high = math.Inf(1)
 	}
+	scale := float64(int(1)<<rankBits-1) / (high - low)
+	if unordered || !(scale > 0 && scale <= math.MaxFloat64) || crowded(values, high-low) {
+		rankByBins(keys, values, low, high, rankBits)
+		return
+	}
+	for k, value := range values {
+		keys[k] = int((value-low)*scale)<<indexBits | k
+	}
+}
+
+// crowded tells from a few pairs whether many values lie in small parts of their range.
+func crowded(values []float64, width float64) bool {
+	const pairs, mostNear = leastForRadix / 2, 6
+	near, step := 0, len(values)/(2*pairs)
+	for k := range pairs {
+		if math.Abs(values[k*step]-values[(pairs+13*k%pairs)*step]) < width/128 {
+			near++
+		}
+	}
+	return near > mostNear
+}
+
+// rankByBins cuts the range of the values' ordinals into bins, gives each as many ranks as its share of a sample
+// calls for, and interpolates. No rank spans two bins, so each group has a far smaller range than the whole.
+func rankByBins(keys []int, values []float64, low, high float64, rankBits int) {
+	const binBits, fractionBits, mostSamples, sampleWeight = 11, 24, 1 << 11, 8
 	// Adding zero takes the sign off a zero.
 	lowest := Ordinal(low + 0)
 	stretch := uint(bits.LeadingZeros64(Ordinal(high+0)-lowest)) % 64

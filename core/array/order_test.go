@@ -22,6 +22,9 @@ func TestOrderIsThatOfAStableSort(t *testing.T) {
 		"specials":    func(int) float64 { return specials[rng.IntN(len(specials))] },
 		"ulps apart":  func(int) float64 { return 1 + 0x1p-52*float64(rng.IntN(1025)) },
 		"one outlier": func(k int) float64 { return float64(min(k, 1)) * (1.7e9 + rng.Float64()) },
+		"two clumps":  func(k int) float64 { return float64(k/32%2) + 1e-12*rng.Float64() },
+		"vast":        func(int) float64 { return math.MaxFloat64 * (2*rng.Float64() - 1) },
+		"subnormal":   func(int) float64 { return 5e-324 * float64(rng.IntN(999)) },
 		"periodic":    func(k int) float64 { return float64(k%6) * (1 + 1e-9*rng.Float64()) },
 	} {
 		for _, count := range []int{0, 1, 63, 64, 255, 256, 3000, 17_000, 33_000} {
