@@ -27,6 +27,9 @@ func Survey(ctl *work.Control, source Source) Extent {
 		total.Forbidden = true
 	case Matrix:
 		const span = 1 << 16
+		if len(source.Data) <= span {
+			return extentOf(source.Data)
+		}
 		parts = make([]Extent, (len(source.Data)+span-1)/span)
 		ctl.Spans(len(source.Data), span, func(_, lo, hi int) { parts[lo/span] = extentOf(source.Data[lo:hi]) })
 	default:

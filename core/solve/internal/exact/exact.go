@@ -149,7 +149,7 @@ func (l level) solve(ctl *work.Control, start guess, a, b []float64, maxPivots i
 		for _, e := range solution.entries {
 			used = max(used, math.Abs(l.source.At(e.From, e.To)))
 		}
-		dualRounding := s.tolerance + 0x1p-50*max(largest(s.pricer.baseU), largest(s.pricer.baseV))
+		dualRounding := s.tolerance + 0x1p-50*max(largest(s.baseU), largest(s.baseV))
 		careful := max(0x1p-20*used, leastRadius)
 		if !optimal || dualRounding <= certainty*used || careful > start.mostRadius/16 {
 			return solution, nil

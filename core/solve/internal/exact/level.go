@@ -37,6 +37,9 @@ func (l level) fewCosts() (costs cost.Matrix, ok bool) {
 type search struct {
 	level
 	*simplex
+	// The simplex works on cost − baseU − baseV, so that its numbers are small.
+	baseU, baseV []float64
+	// pricer is nil if the simplex has all pairs.
 	pricer *pricer
 	// radius is how far the duals may move in one round.
 	radius, growth float64
@@ -44,8 +47,6 @@ type search struct {
 	gap float64
 	// market is nil unless an auction is to come first.
 	market *market
-	// complete says that the simplex has all pairs.
-	complete bool
 	// done is the progress, which only the finest level reports.
 	done    float64
 	reports bool
@@ -54,11 +55,12 @@ type search struct {
 // begin shortlists arcs under approximate duals, which it keeps.
 func (l level) begin(ctl *work.Control, g guess, mayBid bool) *search {
 	u, v := g.u, g.v
-	s := &search{level: l, growth: denseGrowth, pricer: newPricer(ctl, l.source, u, v)}
+	s := &search{level: l, baseU: u, baseV: v, growth: denseGrowth}
 	if matrix, ok := l.fewCosts(); ok {
-		s.takeAll(matrix, g)
+		s.takeAll(ctl, matrix, g)
 		return s
 	}
+	s.pricer = newPricer(ctl, l.source, u, v)
 	supply, demand := l.lots()
 	limit, rowLength, colLength := math.MaxFloat64, perRow, perCol
 	if mayBid = mayBid && supply != nil && math.IsInf(g.mostRadius, 1); mayBid {
@@ -85,11 +87,11 @@ func (l level) begin(ctl *work.Control, g guess, mayBid bool) *search {
 }
 
 // takeAll gives the simplex every pair, and room to place all mass in one round.
-func (s *search) takeAll(costs cost.Matrix, g guess) {
+func (s *search) takeAll(ctl *work.Control, costs cost.Matrix, g guess) {
 	s.simplex = newSimplex(s.supply, s.demand, 3*(costs.Rows+costs.Cols))
-	var highest float64
-	s.table, highest, s.complete = newTable(costs.Matrix, g.u, g.v)
-	if !s.complete {
+	table, highest, complete := newTable(costs.Matrix, g.u, g.v)
+	if s.table = table; !complete {
+		s.pricer = newPricer(ctl, s.source, g.u, g.v)
 		s.pricer.rows, s.pricer.cols = newShortlists(len(g.u), perRow), newShortlists(len(g.v), perCol)
 	}
 	s.radius = min(cmp.Or(highest, leastRadius), g.mostRadius)
@@ -147,7 +149,7 @@ func (s *search) round(ctl *work.Control, pivotLimit int64) (added int, solved b
 	if !s.allPlaced() {
 		s.radius = min(s.growth*max(s.radius, 1024*s.tolerance), largestRadius)
 	}
-	if s.complete {
+	if s.pricer == nil {
 		return 0, true
 	}
 	before := len(s.arcs)
@@ -168,7 +170,7 @@ func (s *search) eachFlow(visit func(row, col int, flow int64)) {
 
 // duals adds the simplex's potentials to the base.
 func (s *search) duals() (u, v []float64) {
-	u, v = slices.Clone(s.pricer.baseU), slices.Clone(s.pricer.baseV)
+	u, v = slices.Clone(s.baseU), slices.Clone(s.baseV)
 	for i := range u {
 		u[i] += s.potential[i]
 	}

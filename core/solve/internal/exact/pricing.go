@@ -27,7 +27,7 @@ const (
 // finds none below zero, the potentials certify that the plan is optimal.
 type pricer struct {
 	source cost.Source
-	// The simplex works on cost − baseU − baseV, so that its numbers are small.
+	// baseU and baseV are those of the search.
 	baseU, baseV []float64
 	rows, cols   shortlists
 	// ranksRoughly says that this search picks its pairs by costs in single precision.
