@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"reshapeot/internal/core/cost"
 	"reshapeot/internal/core/internal/vec"
 	"reshapeot/internal/core/work"
 )
@@ -14,6 +15,8 @@ const (
 	// The Hessian is factored once a quick stage has taken this many steps, and again after
 	// hessianLife more, or carefulLife.
 	firstHessian, hessianLife, carefulLife = 40, 12, 4
+	// The first factor waits while the trend over this many steps promises an early end.
+	trendSteps = 10
 	// A stage has stalled if its error has not halved in this many steps.
 	quickPatience, carefulPatience, roundingPatience = 50, 200, 12
 	// Wolfe's conditions: sufficient gain, and a slope that has fallen enough.
@@ -46,6 +49,7 @@ func (d *dual) ascend(ctl *work.Control, v []float64, s stage) *point {
 	var (
 		history []correction
 		hessian *laplacian
+		errors  []float64
 	)
 	if d.inheritedReg == reg && !s.careful {
 		history = d.inherited
@@ -60,6 +64,9 @@ func (d *dual) ascend(ctl *work.Control, v []float64, s stage) *point {
 			break
 		}
 		s.report(best.marginalError)
+		if errors = append(errors, best.marginalError); steps == renew && hessian == nil && !s.careful && d.endsSoon(errors, s.tolerance) {
+			renew += trendSteps
+		}
 		if steps == renew {
 			var whole bool
 			switch hessian, whole = d.hessian(ctl, current, reg, s.careful); {
@@ -95,6 +102,16 @@ func (d *dual) ascend(ctl *work.Control, v []float64, s stage) *point {
 		return current
 	}
 	return best
+}
+
+// endsSoon tells whether errors that go on falling as they have will reach the tolerance in less time than a factor takes.
+func (d *dual) endsSoon(errors []float64, tolerance float64) bool {
+	// Factoring takes about as long for each point as a sweep does for so many entries.
+	const entriesPerPoint, mostSteps = 25_000, 40
+	n, m := d.Source.Dims()
+	steps := min(2+entriesPerPoint*float64(n+m)/float64(cost.Count(d.Source)), mostSteps)
+	now, before := errors[len(errors)-1], errors[len(errors)-1-trendSteps]
+	return now*math.Pow(now/before, steps/trendSteps) <= tolerance
 }
 
 func (d *dual) exhausted() bool { return d.MaxIter > 0 && d.iterations >= d.MaxIter }
