@@ -14,6 +14,7 @@ type Block struct {
 	Hits    Hits
 	buffer  []float64
 	singles []float32
+	slabs   vec.Slabs
 	inner   *Block
 }
 
@@ -44,7 +45,7 @@ func (b *Block) room(size int) []float64 {
 // own points Rows into the block's buffer, padded for the vector routines.
 func (b *Block) own(rows, cols int) (stride int) {
 	stride = vec.RoundUp(cols, vec.PanelWidth)
-	b.room(vec.RoundUp(rows, vec.TileRows) * stride)
+	b.room((rows + vec.SpareRows) * stride)
 	b.Rows = b.Rows[:0]
 	for r := range rows {
 		b.Rows = append(b.Rows, b.buffer[r*stride:][:cols])

@@ -3,6 +3,7 @@ package cost
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"reshapeot/internal/core/array"
@@ -42,6 +43,18 @@ func TestTheSlackCanBePickedAnywhere(t *testing.T) {
 			}
 			return real.At(rows[i], cols[j])
 		})
+	}
+}
+
+func TestManyFeaturesGiveTheSameCostsOnAnyThreads(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 3))
+	x, y := cloud(rng, 150, 581), cloud(rng, 270, 581)
+	copy(y.Row(260), x.Row(149))
+	source, alone, shared := Squared(x, y), array.New(150, 270), array.New(150, 270)
+	expect(t, source, func(i, j int) float64 { return vec.SquaredDistance(x.Row(i), y.Row(j)) })
+	Write(work.NewControl(1), source, alone)
+	if Write(work.NewControl(3), source, shared); !slices.Equal(alone.Data, shared.Data) {
+		t.Error("the threads changed the costs")
 	}
 }
 

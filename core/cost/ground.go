@@ -13,7 +13,8 @@ type Ground interface {
 	Between(x, y []float64) float64
 	// AddSlope adds weight times the cost's gradient in x. At a kink, it takes 0.
 	AddSlope(out []float64, weight float64, x, y []float64)
-	// fill writes the costs from the sources at i onwards to a tile of the targets.
+	// fill writes the costs from the sources at i onwards to a tile of the targets. If the
+	// points have squares, the tile comes with their products.
 	fill(p *Points, tile vec.Tile, i, rows int)
 }
 
@@ -32,9 +33,6 @@ func (SquaredEuclidean) AddSlope(out []float64, weight float64, x, y []float64) 
 // back to differences for a tile in which that loses too many digits.
 func (SquaredEuclidean) fill(p *Points, tile vec.Tile, i, rows int) {
 	accurate := p.x.squares != nil
-	if accurate {
-		p.panels.Products(tile, p.from(i))
-	}
 	for r := 0; accurate && r < rows; r++ {
 		row, own := tile.Row(r), p.x.squares[i+r]
 		for k, square := range p.y.squares[tile.Lo:tile.Hi] {
@@ -174,7 +172,6 @@ func (g Polynomial) AddSlope(out []float64, weight float64, x, y []float64) {
 }
 
 func (g Polynomial) fill(p *Points, tile vec.Tile, i, rows int) {
-	p.panels.Products(tile, p.from(i))
 	for r := range rows {
 		row, own := tile.Row(r), g.Kernel(p.x.squares[i+r])
 		for k, square := range p.y.squares[tile.Lo:tile.Hi] {

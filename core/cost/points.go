@@ -94,9 +94,14 @@ func (p *Points) Read(block *Block, i0, i1, j0, j1 int) {
 	for width > vec.PanelWidth && width*Terms(p) > cachedCoordinates {
 		width /= 2
 	}
+	sources := p.x.Points.Data[i0*p.x.Points.Cols : i1*p.x.Points.Cols]
+	multiplied := p.x.squares != nil && p.panels.ProductsBySlabs(vec.Tile{Out: block.buffer, Stride: stride, Lo: j0, Hi: j1}, sources, &block.slabs)
 	for lo := j0; lo < j1; lo += width {
 		for i := i0; i < i1; i += vec.TileRows {
 			tile := vec.Tile{Out: block.buffer[(i-i0)*stride+lo-j0:], Stride: stride, Lo: lo, Hi: min(lo+width, j1)}
+			if p.x.squares != nil && !multiplied {
+				p.panels.Products(tile, p.from(i))
+			}
 			p.formula.Ground.fill(p, tile, i, min(vec.TileRows, i1-i))
 			if rank := p.x.Embedded.Cols; rank > 0 {
 				p.embedded.LessDistances(tile, p.x.Embedded.Data[i*rank:])

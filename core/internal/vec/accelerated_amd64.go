@@ -13,6 +13,7 @@ func accelerated() []routines {
 			expm1AVX512, gibbsAVX512, dotAVX512, minDiffAVX512, axpyAVX512, scanAVX512, relaxAVX512,
 			logAVX512, sqrtAVX512, archaversineAVX512, extentAVX512,
 			singleRoutines{productsSingleAVX512, minDiffSingleAVX512, gibbsSingleAVX512, axpySingleAVX512, widenAVX512},
+			nil,
 		})
 	}
 	return append(sets, routines{
@@ -20,5 +21,6 @@ func accelerated() []routines {
 		expm1AVX2, gibbsAVX2, dotAVX2, minDiffAVX2, axpyAVX2, scanAVX2, relaxAVX2,
 		logAVX2, sqrtAVX2, archaversineAVX2, extentAVX2,
 		singleRoutines{productsSingleAVX2, minDiffSingleAVX2, gibbsSingleAVX2, axpySingleAVX2, widenAVX2},
+		addProductsAVX2,
 	})
 }

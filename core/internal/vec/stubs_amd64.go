@@ -18,6 +18,9 @@ func cityblocksAVX2(out []float64, stride int, x []float64, panels []float64, fe
 func productsSingleAVX2(out []float32, stride int, x []float32, panels []float32, features int, count int)
 
 //go:noescape
+func addProductsAVX2(out []float64, stride int, x []float64, panel []float64)
+
+//go:noescape
 func expm1AVX2(values []float64, inner float64, outer float64)
 
 //go:noescape

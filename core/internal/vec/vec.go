@@ -37,6 +37,8 @@ type routines struct {
 	log, sqrt, archaversine                        func(values []float64)
 	extent                                         func(values []float64) (lowest, highest, top, odd float64)
 	single                                         singleRoutines
+	// addProducts is nil in the sets where it is not known to beat products.
+	addProducts func(out []float64, stride int, x, panel []float64)
 }
 
 var active = choose(os.Getenv("RESHAPEOT_CPU"))

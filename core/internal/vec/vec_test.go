@@ -63,6 +63,29 @@ func TestTilesMatchPairwiseFormulas(t *testing.T) {
 	})
 }
 
+func TestProductsBySlabsMatchDotProducts(t *testing.T) {
+	onEveryPath(t, func(t *testing.T, random func(int) []float64) {
+		const m, lo, stride = 301, 16, 290
+		var room Slabs
+		for d := 2 * slabFeatures; d < 2*slabFeatures+6; d++ {
+			for _, rows := range []int{13, 1, 6} {
+				x, y := random(rows*d), random(m*d)
+				panels := Pack(make([]float64, RoundUp(m, PanelWidth)*d), y, d, false)
+				tile := Tile{slices.Repeat([]float64{5}, (rows+SpareRows)*stride), stride, lo, m}
+				if !panels.ProductsBySlabs(tile, x, &room) {
+					t.Skip("this set has only tiles")
+				}
+				for i := range rows {
+					for j := lo; j < m; j++ {
+						expect(t, "product", tile.Row(i)[j-lo], plainDot(x[i*d:][:d], y[j*d:]), 1e-11)
+					}
+					expect(t, "beyond the padding", tile.Out[i*stride+288], 5, 0)
+				}
+			}
+		}
+	})
+}
+
 func TestExponentialsAreGoodToRounding(t *testing.T) {
 	onEveryPath(t, func(t *testing.T, random func(int) []float64) {
 		for _, scale := range []float64{1e-200, 1e-9, 0.3, 5, 100} {

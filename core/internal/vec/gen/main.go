@@ -22,6 +22,9 @@ func main() {
 		for _, kind := range []tileKind{distances, lessDistances, products, cityblocks, productsSingle} {
 			s.tile(kind)
 		}
+		if s.lanes == 4 {
+			s.addProducts()
+		}
 		s.expm1()
 		s.gibbs()
 		s.dot()
