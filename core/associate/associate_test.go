@@ -100,8 +100,12 @@ func TestContrastFindsPartnersButMakesNoneOfStrangers(t *testing.T) {
 	x, y := normalPoints(0, 200, 40), normalPoints(0, 200, 40)
 	vec.Axpy(y.Data, 0.4, normalPoints(1, 200, 40).Data)
 	found := studentProblem(x, y, 0.4, 300).Solve(ctl, Overlap{Share: 0.5}, nil)
-	links := found.Links()
-	right := array.Where(len(links), func(i int) bool { return Likeliest(links[i]).Target == i })
+	var right []int
+	for i, links := range found.Links() {
+		if Likeliest(links).Target == i {
+			right = append(right, i)
+		}
+	}
 	if found.Overlap() < 0.9 || len(right) < 198 {
 		t.Errorf("the overlap is %g, and %d links are right", found.Overlap(), len(right))
 	}

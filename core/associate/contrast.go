@@ -29,7 +29,7 @@ func (p Problem) contrasts() []float64 {
 	vec.Exp(masses)
 	floor, logSources := 1/prior.Model.MostContrast, math.Log(float64(len(p.Start)-1))
 	for j := range tops {
-		arcs := p.byTarget[j*p.degree:][:p.degree]
+		arcs := p.arcsTo(j)
 		var (
 			sum    exclusiveSum
 			second float64
@@ -55,7 +55,7 @@ func (p Problem) levels() (tops []float64, scale float64) {
 	tops = make([]float64, len(p.LogBackground))
 	levels, gaps := make([]float64, p.degree), max(p.degree/2-1, 0)
 	for j := range tops {
-		for k, arc := range p.byTarget[j*p.degree:][:p.degree] {
+		for k, arc := range p.arcsTo(j) {
 			levels[k] = -p.LogDensity[arc]
 		}
 		slices.Sort(levels)

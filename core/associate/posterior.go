@@ -2,7 +2,9 @@ package associate
 
 import (
 	"cmp"
+	"iter"
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"reshapeot/internal/core/internal/vec"
@@ -50,31 +52,39 @@ type Link struct {
 	Weight float64
 }
 
-// Links lists the candidates of each source.
-func (p *Posterior) Links() [][]Link {
+// Links yields each source with its candidates, which last until the next.
+func (p *Posterior) Links() iter.Seq2[int, []Link] {
 	offspring := make([]float64, len(p.Arrived))
 	for k, j := range p.To {
 		offspring[j] += p.Offspring[k]
 	}
-	all := make([]Link, len(p.To))
-	for k, j := range p.To {
-		link := Link{j, p.Partner[k], p.Partner[k]}
-		// Without a likelier mother than all others together, an arrival is a mere neighbour of several.
-		if p.Offspring[k] > offspring[j]/2 {
-			daughter := p.Offspring[k] * (1 - p.Unmatched[p.From[k]])
-			link.Probability = min(1, link.Probability+daughter)
-			link.Weight += daughter / 2
+	return func(yield func(int, []Link) bool) {
+		var links []Link
+		for i := range p.Unmatched {
+			links = links[:0]
+			for k := p.Start[i]; k < p.Start[i+1]; k++ {
+				links = append(links, p.link(k, offspring[p.To[k]]))
+			}
+			if !yield(i, links) {
+				return
+			}
 		}
-		if p.LogInflation[k] > 0 {
-			link.Probability *= math.Exp(-p.LogInflation[k])
-		}
-		all[k] = link
 	}
-	links := make([][]Link, len(p.Unmatched))
-	for i := range links {
-		links[i] = all[p.Start[i]:p.Start[i+1]]
+}
+
+// link takes an arc, and the probability that its target is anyone's offspring.
+func (p *Posterior) link(arc int, offspring float64) Link {
+	link := Link{p.To[arc], p.Partner[arc], p.Partner[arc]}
+	// Without a likelier mother than all others together, an arrival is a mere neighbour of several.
+	if p.Offspring[arc] > offspring/2 {
+		daughter := p.Offspring[arc] * (1 - p.Unmatched[p.From[arc]])
+		link.Probability = min(1, link.Probability+daughter)
+		link.Weight += daughter / 2
 	}
-	return links
+	if p.LogInflation[arc] > 0 {
+		link.Probability *= math.Exp(-p.LogInflation[arc])
+	}
+	return link
 }
 
 // Likeliest is a source's best link. Without any, its Target is −1.
@@ -85,6 +95,42 @@ func Likeliest(links []Link) Link {
 	return slices.MaxFunc(links, func(a, b Link) int {
 		return cmp.Compare(min(a.Weight, a.Probability), min(b.Weight, b.Probability))
 	})
+}
+
+// LikeliestSources has that of each target.
+func (p *Posterior) LikeliestSources() []int {
+	sources := make([]int, len(p.Arrived))
+	for j := range sources {
+		arc := slices.MaxFunc(p.arcsTo(j), func(a, b int) int { return cmp.Compare(p.Partner[a], p.Partner[b]) })
+		sources[j] = p.From[arc]
+	}
+	return sources
+}
+
+// DrawSources draws each target's, as a partner or a mother. A newcomer gets one whose offspring it resembles.
+func (p *Posterior) DrawSources(random *rand.Rand) []int {
+	sources := make([]int, len(p.Arrived))
+	for j := range sources {
+		var total float64
+		for _, arc := range p.arcsTo(j) {
+			weight := p.Partner[arc] + p.Offspring[arc]
+			if total += weight; random.Float64()*total <= weight {
+				sources[j] = p.From[arc]
+			}
+		}
+	}
+	return sources
+}
+
+// TracedShare is the share of the targets that surely stem from one source, as its partner or its offspring.
+// A sample of the targets shows that much, though not which of the two they are.
+func (p *Posterior) TracedShare() (share float64) {
+	for arc, partner := range p.Partner {
+		if partner+p.Offspring[arc] > prior.Model.Sure && p.LogInflation[arc] == 0 {
+			share++
+		}
+	}
+	return share / float64(len(p.Arrived))
 }
 
 // SureShare is the share of the sources that have a sure link.

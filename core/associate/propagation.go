@@ -33,7 +33,9 @@ type propagation struct {
 	plain, contrast, density, claims []float64
 	// arrival is the intensity of arrivals at each target, and likeliest each source's largest probability.
 	arrival, likeliest []float64
-	spare              []exclusiveSum
+	// descended is the probability of each target's being a source's offspring, for each unit of their density.
+	descended []float64
+	spare     []exclusiveSum
 }
 
 // Solve runs belief propagation, and learns the shares between its sweeps. An earlier
@@ -48,7 +50,8 @@ func (p Problem) Solve(ctl *work.Control, overlap Overlap, earlier *Posterior) *
 			terms: terms, claimed: make([]exclusiveSum, m),
 		},
 		plain: plain, contrast: contrast, density: make([]float64, arcs), claims: make([]float64, arcs),
-		arrival: make([]float64, m), likeliest: make([]float64, n), spare: make([]exclusiveSum, m),
+		arrival: make([]float64, m), likeliest: make([]float64, n), descended: make([]float64, m),
+		spare: make([]exclusiveSum, m),
 	}
 	if earlier != nil {
 		b.resume(earlier, overlap.Fixed)
@@ -57,12 +60,15 @@ func (p Problem) Solve(ctl *work.Control, overlap Overlap, earlier *Posterior) *
 	for sweep := range mostSweeps {
 		ctl.Poll()
 		change := b.sweep()
+		if sweep == 0 {
+			continue
+		}
 		next := b.estimatedShares(overlap.Fixed)
 		if sweep > 2 && change+math.Abs(next.overlap-b.overlap)+math.Abs(next.odd-b.odd) < leastChange {
 			break
 		}
 		// The last sweeps let the messages settle on the final shares.
-		if sweep > 0 && sweep < mostSweeps-4 {
+		if sweep < mostSweeps-4 {
 			b.shares = next
 			b.mix()
 		}
@@ -108,15 +114,15 @@ func (p Problem) relativeDensities() (terms []targetTerms, plain, contrast []flo
 
 // mix brings the densities up to date with the share of odd moves.
 func (b *propagation) mix() {
-	clear(b.density)
-	vec.Axpy(b.density, 1-b.odd, b.plain)
-	vec.Axpy(b.density, b.odd, b.contrast)
 	for j := range b.terms {
 		b.terms[j].offspring = 0
 	}
 	perSource := 1 / float64(len(b.Unmatched))
+	terms, odd := b.terms, b.odd
+	plain, contrast, density := b.plain[:len(b.To)], b.contrast[:len(b.To)], b.density[:len(b.To)]
 	for k, j := range b.To {
-		b.terms[j].offspring += perSource * b.density[k]
+		density[k] = (1-odd)*plain[k] + odd*contrast[k]
+		terms[j].offspring += perSource * density[k]
 	}
 }
 
@@ -165,11 +171,17 @@ func (b *propagation) estimatedShares(fixedOverlap bool) shares {
 	// Chance alone makes a stranger stand out now and then, so the first does not count.
 	odd, links := -1.0, imagined
 	perOffspring := b.offspring * b.arrivals() / float64(len(b.Unmatched))
+	for j, arrived := range b.Arrived {
+		b.descended[j] = arrived / b.arrival[j] * perOffspring
+	}
+	partner, contrast, density := b.Partner[:len(b.To)], b.contrast[:len(b.To)], b.density[:len(b.To)]
+	var byContrast float64
 	for k, j := range b.To {
-		link := b.Partner[k] + b.Arrived[j]/b.arrival[j]*perOffspring*b.density[k]
-		odd += link * b.odd * b.contrast[k] / b.density[k]
+		link := partner[k] + b.descended[j]*density[k]
+		byContrast += link * contrast[k] / density[k]
 		links += link
 	}
+	odd += b.odd * byContrast
 	next.odd = max(odd/links, 1e-9)
 	if !fixedOverlap {
 		n := len(b.Unmatched)

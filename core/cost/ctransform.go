@@ -101,32 +101,6 @@ func CTransformByColumn(ctl *work.Control, source Source, u []float64) (least []
 	return least, row
 }
 
-// Neighbours lists the count cheapest columns of each row, cheapest first. With
-// offDiagonal, row i does not get column i.
-func Neighbours(ctl *work.Control, source Source, count int, offDiagonal bool) [][]int {
-	n, _ := source.Dims()
-	columns, costs := make([][]int, n), make([][]float64, n)
-	if count == 0 {
-		return columns
-	}
-	EachBlock(ctl, source, func(i0, j0 int, rows [][]float64) {
-		for r, row := range rows {
-			i := i0 + r
-			for k, value := range row {
-				if offDiagonal && j0+k == i || len(columns[i]) == count && value >= costs[i][count-1] {
-					continue
-				}
-				place, _ := slices.BinarySearch(costs[i], value)
-				columns[i], costs[i] = slices.Insert(columns[i], place, j0+k), slices.Insert(costs[i], place, value)
-				if len(columns[i]) > count {
-					columns[i], costs[i] = columns[i][:count], costs[i][:count]
-				}
-			}
-		}
-	})
-	return columns
-}
-
 // CompletePotentials gives the listed points the largest potentials that are feasible, up to `most`.
 // It returns the partner that bounds each, or -1 where all are forbidden.
 func CompletePotentials(ctl *work.Control, source Source, u, v []float64, rows, cols []int, most float64) (rowPartners, colPartners []int) {

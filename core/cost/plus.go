@@ -5,7 +5,7 @@ import (
 	"reshapeot/internal/core/internal/vec"
 )
 
-// Plus adds left[i] · right[j] to a cost. It is quick where most of left is 0.
+// Plus adds left[i] · right[j] to a cost. No entry may be negative. It is quick where most of left is 0.
 func Plus(source Source, left, right array.Matrix) Source {
 	return plus{source, left, right, right.T().Clone()}
 }

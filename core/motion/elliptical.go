@@ -178,15 +178,25 @@ func (e *elliptical) distance(residual []float64, kind, source int) float64 {
 	return min(distance, 1e300)
 }
 
+// writeDistances gives that of each link. Only a tracked source needs the residual itself.
+func (e *elliptical) writeDistances(out []float64, kind int, sources, targets []int) {
+	width := e.whiteTargets.Cols
+	room, points, means := make([]float64, width), e.whiteTargets.Data, e.whiteMeans[kind].Data
+	for k, i := range sources {
+		if i >= e.N {
+			out[k] = e.distance(e.residual(room, kind, i, targets[k]), kind, i)
+		} else if out[k] = vec.SquaredDistance(points[targets[k]*width:][:width], means[i*width:]); out[k] > 1e300 {
+			out[k] = 1e300
+		}
+	}
+}
+
 // measure has, for each kind, the distance of each pair and its log density under the noise.
 func (e *elliptical) measure(ctl *work.Control, sources, targets []int) (distances, logDensities [][]float64) {
 	for kind := range e.Kinds() {
 		ofKind := make([]float64, len(sources))
 		ctl.Spans(len(sources), 8192, func(_, lo, hi int) {
-			room := make([]float64, e.whiteTargets.Cols)
-			for k := lo; k < hi; k++ {
-				ofKind[k] = e.distance(e.residual(room, kind, sources[k], targets[k]), kind, sources[k])
-			}
+			e.writeDistances(ofKind[lo:hi], kind, sources[lo:hi], targets[lo:hi])
 		})
 		distances, logDensities = append(distances, ofKind), append(logDensities, slices.Clone(ofKind))
 		e.noise.toLogDensities(logDensities[kind], e.noise.logDeterminant)

@@ -97,13 +97,13 @@ type scatter struct {
 }
 
 func (s *scatter) add(ctl *work.Control, vectors split, weights []float64) {
-	moments := linalg.MulT(ctl, vectors.along.Weighted(weights).T(), vectors.along.T())
+	moments := linalg.WeightedProducts(ctl, weights, vectors.along, vectors.along)
 	if s.moments.Given() {
 		vec.Axpy(moments.Data, 1, s.moments.Data)
 	}
 	s.moments = moments
-	for k, weight := range weights {
-		s.rest += weight * vec.Dot(vectors.rest.Row(k), vectors.rest.Row(k))
+	for k := 0; vectors.rest.Cols > 0 && k < len(weights); k++ {
+		s.rest += weights[k] * vec.Dot(vectors.rest.Row(k), vectors.rest.Row(k))
 	}
 }
 
@@ -184,12 +184,7 @@ func (n *noise) whiten(ctl *work.Control, vectors split) array.Matrix {
 
 // squaredLengths takes coordinates along the axes.
 func (n *noise) squaredLengths(ctl *work.Control, vectors array.Matrix) []float64 {
-	whitened := n.whiten(ctl, split{along: vectors})
-	lengths := make([]float64, vectors.Rows)
-	for k := range lengths {
-		lengths[k] = vec.Dot(whitened.Row(k), whitened.Row(k))
-	}
-	return lengths
+	return linalg.SquaredLengths(ctl, vectors, n.whitening)
 }
 
 // leaveOut turns a whitened residual along the axes, which had the given share in the scatter, into a

@@ -27,10 +27,8 @@ type regression struct {
 // regression takes responses and weights for the listed sources.
 func (d design) regression(ctl *work.Control, sources []int, responses array.Matrix, weights []float64) regression {
 	d.rows = d.rows.Pick(sources)
-	weighted := d.rows.Weighted(weights).T()
-	gram := linalg.MulT(ctl, d.rows.T(), weighted)
-	cross := linalg.MulT(ctl, responses.T(), weighted)
-	return regression{d, responses, weights, gram, cross}
+	sums, columns := linalg.WeightedProducts(ctl, weights, d.rows, d.rows, responses), d.rows.Cols
+	return regression{d, responses, weights, sums.Slice(0, columns), sums.Slice(columns, sums.Rows)}
 }
 
 // ridgeFit is a solved regression.
@@ -53,9 +51,8 @@ func (r regression) solve(ctl *work.Control, p penalties) ridgeFit {
 	byOutput := linalg.MulT(ctl, linalg.MulT(ctl, r.cross, root), root.T())
 	fit := ridgeFit{basis: r.basis, coefficients: byOutput.T().Clone()}
 	fit.residuals = r.responses.Less(linalg.MulT(ctl, r.rows, byOutput))
-	whitened := linalg.MulT(ctl, r.rows, root)
-	for k, weight := range r.weights {
-		leverage := weight * vec.Dot(whitened.Row(k), whitened.Row(k))
+	for k, square := range linalg.SquaredLengths(ctl, r.rows, root) {
+		leverage := r.weights[k] * square
 		vec.Scale(fit.residuals.Row(k), 1/max(1-leverage, 1e-12))
 	}
 	columns := root.T().Clone()

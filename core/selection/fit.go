@@ -30,6 +30,10 @@ type effort struct {
 }
 
 func (t *Task) effort() effort {
+	// Drawing for all of many targets is the dearest step. It waits until the noise is a quarter narrower.
+	if t.sample == nil && Large(t.M) {
+		return effort{patience: 1, stale: 0.25 * float64(t.Targets.Cols)}
+	}
 	if t.N*t.M > 1<<19 {
 		return effort{starts: 2, patience: 1, stale: 0.5}
 	}
@@ -46,6 +50,8 @@ type Task struct {
 	// Refine lets models learn from the snapshots' own links, and Vote start from their most common moves.
 	Refine, Vote bool
 	Seed         uint64
+	// sample has the only targets that are linked, or is nil for all (see sample.go).
+	sample []int
 }
 
 // WithTrust is the same task with other trust in the pairs.
@@ -113,8 +119,10 @@ func (f Fit) ScoreWith(trust []float64) float64 {
 
 // gain is, for each source, by how much a log-likelihood of the targets exceeds that under the background alone.
 func (t *Task) gain(logLikelihood float64) float64 {
-	unrelated := vec.Sum(t.LogBackground[:t.M]) + float64(t.M)*(math.Log(float64(t.M))-1)
-	return (logLikelihood - unrelated) / float64(t.N)
+	background := t.ofSample(t.LogBackground[:t.M])
+	targets := float64(len(background))
+	unrelated := vec.Sum(background) + targets*(math.Log(targets)-1)
+	return (logLikelihood - unrelated) / (float64(t.N) * t.sampledShare())
 }
 
 // Under links the snapshots under an assumption about their overlap.
@@ -131,15 +139,18 @@ func (f Fit) Under(ctl *work.Control, overlap associate.Overlap) Fit {
 
 // expect is the E-step.
 func (f Fit) expect(ctl *work.Control, graph associate.Graph, earlier *associate.Posterior) Fit {
-	problem := associate.Problem{Graph: graph, LogBackground: f.LogBackground[:f.M]}
-	problem.LogDensity = f.Model.LogDensities(ctl, graph.From, graph.To)
-	f.Posterior = problem.Solve(ctl, f.overlap, earlier)
+	problem := associate.Problem{Graph: graph, LogBackground: f.ofSample(f.LogBackground[:f.M])}
+	problem.LogDensity = f.Model.LogDensities(ctl, graph.From, f.targetRows(graph.To))
+	overlap := f.overlap
+	overlap.Share *= f.sampledShare()
+	f.Posterior = problem.Solve(ctl, overlap, earlier)
 	return f
 }
 
 // redraw is the E-step on new candidate links.
 func (f Fit) redraw(ctl *work.Control, earlier *associate.Posterior) Fit {
-	f = f.expect(ctl, associate.Sample(ctl, f.Model.Proposal(array.Range(f.N), array.Range(f.M)), f.Seed), earlier)
+	proposal := f.Model.Proposal(array.Range(f.N), f.linkedTargets())
+	f = f.expect(ctl, associate.Sample(ctl, proposal, f.Seed), earlier)
 	f.drawnAt = f.Score()
 	return f
 }
@@ -160,6 +171,7 @@ func (f Fit) links(multiplicity []float64) motion.Links {
 		}
 		links.Add(source, f.Posterior.To[k], weight)
 	}
+	links.To = f.targetRows(links.To)
 	return f.Trusted(links, f.Trust)
 }
 

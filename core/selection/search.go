@@ -49,10 +49,10 @@ func (r Ranking) Simplest() Fit {
 	return r.Best()
 }
 
-// agreement is the share of the sources whose likeliest targets are the same.
+// agreement is the share of the targets whose likeliest sources are the same.
 func agreement(first, second Fit) float64 {
-	own, other := first.Posterior.Links(), second.Posterior.Links()
-	same := func(i int) bool { return associate.Likeliest(own[i]).Target == associate.Likeliest(other[i]).Target }
+	own, other := first.Posterior.LikeliestSources(), second.Posterior.LikeliestSources()
+	same := func(j int) bool { return own[j] == other[j] }
 	return float64(len(array.Where(len(own), same))) / float64(len(own))
 }
 
@@ -161,9 +161,7 @@ func race(ctl *work.Control, entrants []Fit) Ranking {
 	ranking := Ranking(entrants)
 	sortByScore(ranking)
 	for running, rounds := len(ranking), 1; running > 1; rounds *= 2 {
-		for k := range running {
-			ranking[k] = ranking[k].Improve(ctl, rounds)
-		}
+		ctl.For(running, func(_, k int) { ranking[k] = ranking[k].Improve(ctl, rounds) })
 		sortByScore(ranking[:running])
 		running = (running + 1) / 2
 	}

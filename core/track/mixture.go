@@ -88,12 +88,10 @@ func (s sample) explain(ctl *work.Control, experts []expert) (shares, precisions
 	shares, precisions = array.New(len(experts), s.rows.Rows), array.New(len(experts), s.rows.Rows)
 	ctl.For(len(experts), func(_, k int) {
 		e := experts[k]
-		whitened := linalg.MulT(ctl.Sub(1), s.rows.Minus(e.centre), e.whitening)
 		weight := math.Exp(e.logGate-experts[0].logGate) * e.peak / experts[0].peak
-		for i := range whitened.Rows {
-			distance := dot(whitened.Row(i), whitened.Row(i))
-			shares.Row(k)[i] = weight*studentFall(distance, whitened.Cols) + 1e-300
-			precisions.Row(k)[i] = (freedom + float64(whitened.Cols)) / (freedom + distance)
+		for i, distance := range linalg.SquaredLengths(ctl, s.rows.Minus(e.centre), e.whitening) {
+			shares.Row(k)[i] = weight*studentFall(distance, s.rows.Cols) + 1e-300
+			precisions.Row(k)[i] = (freedom + float64(s.rows.Cols)) / (freedom + distance)
 		}
 	})
 	return shares.Divided(shares.WeightedSum(array.Ones(shares.Rows))), precisions
@@ -107,7 +105,7 @@ func (s sample) fitExpert(ctl *work.Control, earlier expert, shares, precisions,
 	centre := s.rows.WeightedSum(weights)
 	vec.Scale(centre, 1/(vec.Sum(weights)+never))
 	centred := s.rows.Minus(centre)
-	scale := linalg.MulT(ctl, centred.Weighted(weights).T(), centred.T())
+	scale := linalg.WeightedProducts(ctl, weights, centred, centred)
 	imagined := prior.Model.Film.UncorrelatedMoves
 	ridge := make([]float64, scale.Rows)
 	for c := range ridge {

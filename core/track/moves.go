@@ -190,7 +190,7 @@ func (f *forecaster) after(before, i int) {
 // towards sets the links.
 func (f *forecaster) towards(i int, targets []int) {
 	d, size := f.places.Cols, len(targets)*f.places.Cols
-	f.velocities = array.Matrix{Data: slices.Grow(f.velocities.Data[:0], size)[:size], Rows: len(targets), Cols: d}
+	f.velocities = array.Matrix{Data: resized(f.velocities.Data, size), Rows: len(targets), Cols: d}
 	f.precisions = f.precisions[:0]
 	for k, j := range targets {
 		f.velocity(f.velocities.Row(k), i, j)

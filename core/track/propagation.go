@@ -3,9 +3,9 @@ package track
 import (
 	"math"
 	"math/rand/v2"
-	"slices"
 
 	"reshapeot/internal/core/array"
+	"reshapeot/internal/core/internal/vec"
 	"reshapeot/internal/core/prior"
 	"reshapeot/internal/core/work"
 )
@@ -38,20 +38,26 @@ func propagate(ctl *work.Control, g graph, factors []factor) *posterior {
 		forward: make([]float64, links), backward: array.Ones(links), link: make([]float64, links),
 		born: make([]float64, n), ended: make([]float64, n), lone: make([]float64, n), divides: make([]float64, n),
 	}
-	var room sums
+	stretches, terms := g.stretches(), make([]float64, n)
 	for range sweeps {
-		for i := range n {
-			ctl.Poll()
-			p.update(i, &room)
-		}
-		for i := n - 1; i >= 0; i-- {
-			ctl.Poll()
-			p.update(i, &room)
-		}
+		stretches.each(ctl, func(lo, hi int, room *sums) {
+			for i := lo; i < hi; i++ {
+				ctl.Poll()
+				p.update(i, room)
+			}
+			for i := hi - 1; i >= lo; i-- {
+				ctl.Poll()
+				p.update(i, room)
+			}
+		})
 	}
-	for i := range n {
-		p.logLikelihood += math.Log(p.update(i, &room)) + 1 - p.factors[i].newcomers
-	}
+	stretches.each(ctl, func(lo, hi int, room *sums) {
+		for i := lo; i < hi; i++ {
+			ctl.Poll()
+			terms[i] = math.Log(p.update(i, room)) + 1 - p.factors[i].newcomers
+		}
+	})
+	p.logLikelihood = vec.Sum(terms)
 	for k := range p.link {
 		odds := p.forward[k] * p.backward[k]
 		p.link[k] = 1 / (1 + 1/odds)
@@ -60,18 +66,53 @@ func propagate(ctl *work.Control, g graph, factors []factor) *posterior {
 	return p
 }
 
+// stretches has the ends of runs of detections. No link passes over one, so every second can be swept at once.
+type stretches []int
+
+func (g graph) stretches() stretches {
+	// Evidence crosses only one end in a sweep, so a stretch should span many frames.
+	const shortest = 4096
+	ends, reached, farthest := stretches{0}, 0, 0
+	for i := range g.incoming {
+		if i >= ends[len(ends)-1]+shortest && i > reached {
+			ends, reached = append(ends, i), farthest
+		}
+		if own := g.targets(i); len(own) > 0 {
+			farthest = max(farthest, own[len(own)-1])
+		}
+	}
+	return append(ends, len(g.incoming))
+}
+
+func (ends stretches) each(ctl *work.Control, visit func(lo, hi int, room *sums)) {
+	for first := range 2 {
+		ctl.For((len(ends)-first)/2, func(_, k int) { visit(ends[2*k+first], ends[2*k+first+1], new(sums)) })
+	}
+}
+
 // tempered takes all weights to a power under 1, which uses up the factors.
 func (p *posterior) tempered(ctl *work.Control) *posterior {
 	power := prior.Model.Film.Tempering
-	for i, f := range p.factors {
-		p.factors[i].begins = math.Pow(f.begins, power)
-		for _, weights := range [][]float64{f.table.Data, f.twins.Data} {
-			for k, weight := range weights {
-				weights[k] = math.Pow(weight, power)
-			}
+	ctl.Spans(len(p.factors), 256, func(_, lo, hi int) {
+		for i := lo; i < hi; i++ {
+			f := &p.factors[i]
+			f.begins = math.Pow(f.begins, power)
+			raise(f.table.Data, power)
+			raise(f.twins.Data, power)
+		}
+	})
+	return propagate(ctl, p.graph, p.factors)
+}
+
+func raise(weights []float64, power float64) {
+	for k, weight := range weights {
+		if weight < 1e-300 {
+			weights[k] = 1e-300
 		}
 	}
-	return propagate(ctl, p.graph, p.factors)
+	vec.Log(weights)
+	vec.Scale(weights, power)
+	vec.Exp(weights)
 }
 
 // sums is the room for one update. Each list ends with the entry for having no link.
@@ -82,7 +123,7 @@ type sums struct {
 }
 
 func zeros(room []float64, length int) []float64 {
-	room = slices.Grow(room[:0], length)[:length]
+	room = resized(room, length)
 	clear(room)
 	return room
 }
@@ -104,7 +145,7 @@ func (s *sums) sumOthers(x, y []float64) (whole float64) {
 
 // update sends a detection's messages, and returns the weight of all that may happen there.
 func (p *posterior) update(i int, s *sums) float64 {
-	f, first, noIn, noOut := p.factors[i], p.start[i], len(p.incoming[i]), p.start[i+1]-p.start[i]
+	f, first, noIn, noOut := &p.factors[i], p.start[i], len(p.incoming[i]), p.start[i+1]-p.start[i]
 	s.in = s.in[:0]
 	present := f.begins
 	for _, link := range p.incoming[i] {
@@ -121,10 +162,9 @@ func (p *posterior) update(i int, s *sums) float64 {
 		dividing += s.byTwin[b] * s.out[b] / 2
 	}
 	for a, message := range s.in {
-		for b, weight := range f.table.Row(a) {
-			s.byIn[a] += weight * s.out[b]
-			s.byOut[b] += weight * message
-		}
+		row := f.table.Data[a*len(s.out):][:len(s.out)]
+		s.byIn[a] = vec.Dot(row, s.out)
+		vec.Axpy(s.byOut, message, row)
 		if a < noIn {
 			s.byIn[a] += dividing
 		}

@@ -1,23 +1,16 @@
 package transport
 
 import (
-	"math"
 	"slices"
 
 	"reshapeot/internal/core/array"
 	"reshapeot/internal/core/metric"
 	"reshapeot/internal/core/motion"
 	"reshapeot/internal/core/observed"
+	"reshapeot/internal/core/population"
 	"reshapeot/internal/core/selection"
 	"reshapeot/internal/core/validation"
 	"reshapeot/internal/core/work"
-)
-
-const (
-	// With this many links for each tracked pair, the model hardly misses them, and all are held out at once.
-	ampleLinks = 10
-	// Otherwise they are held out in so many folds. So many are measured in all.
-	assessmentFolds, mostAssessed = 5, 150
 )
 
 var comparing = validation.Effort{Folds: 3, Points: 500, Training: 256, Hidden: 50}
@@ -30,53 +23,39 @@ type assessment struct {
 }
 
 // assess chooses among the rival fits and fits again, both without the pairs that it then predicts.
-func (c choice) assess(ctl *work.Control) assessment {
+func (t *trial) assess(ctl *work.Control, who population.Population) (a assessment) {
 	ctl.Report("assess", 0, 0)
-	quiet, overlap := ctl.Sub(ctl.Threads()), c.fit.Posterior.Overlap()
-	effort := validation.Effort{Folds: assessmentFolds, Points: math.MaxInt}
-	if c.Refine != Off && overlap*float64(c.fit.N) >= ampleLinks*array.Sum(c.Pairs.Weights) {
-		effort.Folds = 1
-	}
-	// Many hidden pairs would change the problem that they are hidden in.
-	hidden := max(20, min(mostAssessed, c.fit.N/2))
-	effort.Hidden = hidden / effort.Folds
-	folds := effort.Split(c.Data, observed.Assessment.Random(c.Seed))
-	mixed, unseen := make([]validation.Errors, len(folds)), make([]validation.Errors, len(folds))
-	quiet.For(len(folds), func(_, k int) {
-		part, fold := quiet.Sub(ctl.Threads()/len(folds)), folds[k]
-		fit := c.fit
-		if best := c.rivals.BestWith(fold.Trust); best > 0 {
-			fit = c.rivals[best]
+	quiet := ctl.Sub(ctl.Threads())
+	mixed, unseen := make([]validation.Errors, len(t.folds)), make([]validation.Errors, len(t.folds))
+	quiet.For(len(t.folds)+1, func(_, k int) {
+		switch {
+		case k < len(t.folds):
+			fit, fold := t.fit, t.folds[k]
+			if best := t.rivals.BestWith(fold.Trust); best > 0 {
+				fit = t.rivals[best]
+			}
+			mixed[k], unseen[k] = t.errors(quiet, who, fit.Refit(quiet, fold.Trust, nil), fold)
+		case !t.TwoSpaces:
+			a.unguided, _ = t.errors(quiet, who, t.unguided.Best(), t.hidden())
 		}
-		mixed[k], unseen[k] = c.errors(part, fit.Refit(part, fold.Trust, nil), fold)
 	})
-	a := assessment{guided: slices.Concat(mixed...), unseen: slices.Concat(unseen...).Mean()}
-	if c.blind != nil {
-		ctl.Report("assess", 1, 0.5)
-		// It has seen no pair, so the same ones can all be hidden together.
-		var together validation.Fold
-		for _, fold := range folds {
-			together.Rows = append(together.Rows, fold.Rows...)
-		}
-		together.Hidden = c.Pairs.Pick(together.Rows)
-		together.Pool = c.Free.With(together.Hidden)
-		a.unguided, _ = c.errors(quiet, c.rankingIn(*c.blind, c.population.Kind()).Best(), together)
-	}
+	a.guided, a.unseen = slices.Concat(mixed...), slices.Concat(unseen...).Mean()
 	return a
 }
 
 // errors are those of a fold's hidden sources, whose partners are among the targets as often as the
 // overlap says, and never. Pairs that look wrong are left out.
-func (c choice) errors(ctl *work.Control, fit selection.Fit, fold validation.Fold) (mixed, unseen validation.Errors) {
-	withPartner, without := c.population.Misses(ctl, fit, fold)
-	validation.FillMisses(c.Given.Pairs.Target.Pick(fold.Rows), withPartner, without)
-	mixed, unseen = validation.Measure(c.Pairs, fold.Rows, withPartner), validation.Measure(c.Pairs, fold.Rows, without)
-	absent := 1 - c.fit.Posterior.Overlap()
+func (t *trial) errors(ctl *work.Control, who population.Population, fit selection.Fit, fold validation.Fold,
+) (mixed, unseen validation.Errors) {
+	withPartner, without := who.Misses(ctl, fit, fold)
+	validation.FillMisses(t.Given.Pairs.Target.Pick(fold.Rows), withPartner, without)
+	mixed, unseen = validation.Measure(t.Pairs, fold.Rows, withPartner), validation.Measure(t.Pairs, fold.Rows, without)
+	absent := 1 - t.fit.Posterior.Overlap()
 	for k, e := range unseen {
 		mixed[k].Length += absent * (e.Length - mixed[k].Length)
 	}
 	isWrong := func(e validation.Error) bool {
-		return c.verdict.Sound && c.verdict.IsWrong(e.Pair)
+		return t.verdict.Sound && t.verdict.IsWrong(e.Pair)
 	}
 	return slices.DeleteFunc(mixed, isWrong), slices.DeleteFunc(unseen, isWrong)
 }
@@ -97,9 +76,9 @@ func (c choice) compare(ctl *work.Control) *comparison {
 	found.points = folds[0].Pool.X.Rows + folds[0].Pool.Y.Rows - 2*len(folds[0].Rows)
 	byFold := make([][methodCount]validation.Errors, len(folds))
 	ctl.For(len(folds), func(_, k int) {
-		serial, fold := ctl.Sub(1), folds[k]
-		for method, m := range c.metricsWithout(serial, fold) {
-			residuals := fold.PlanResiduals(serial, fold.Pool.Solve(serial, m, nil))
+		quiet, fold := ctl.Sub(ctl.Threads()), folds[k]
+		for method, m := range c.trial.metricsWithout(quiet, fold) {
+			residuals := fold.PlanResiduals(quiet, fold.Pool.Solve(quiet, m, nil))
 			byFold[k][method] = validation.Measure(c.Pairs, fold.Rows, residuals)
 		}
 	})
@@ -112,26 +91,26 @@ func (c choice) compare(ctl *work.Control) *comparison {
 }
 
 // metricsWithout has the cost of each method that applies, learned without a fold's pairs.
-func (c choice) metricsWithout(ctl *work.Control, fold validation.Fold) map[Method]*metric.Metric {
+func (t *trial) metricsWithout(ctl *work.Control, fold validation.Fold) map[Method]*metric.Metric {
 	metrics := map[Method]*metric.Metric{}
-	data, family := c.fit.Data, c.fit.Family
+	data, family := t.fit.Data, t.fit.Family
 	if family == motion.Reshaped {
-		family = c.fit.Families[0]
+		family = t.fit.Families[0]
 	}
 	pairs := data.Trusted(motion.Links{}, fold.Trust)
-	if c.Drift != Off {
+	if t.Drift != Off {
 		metrics[Drifted] = family.Fit(ctl, data, pairs).Metric(ctl)
 	}
-	if c.TwoSpaces {
-		pairs.To = array.Pick(pairs.To, cycle(len(pairs.To), c.Seed))
+	if t.TwoSpaces {
+		pairs.To = array.Pick(pairs.To, cycle(len(pairs.To), t.Seed))
 		metrics[Shuffled] = family.Fit(ctl, data, pairs).Metric(ctl)
 	} else {
-		metrics[Classical], metrics[Reshaped] = nil, c.paper.Fit(ctl, fold.Training)
-		fold.Training.Target = fold.Training.Target.Pick(cycle(fold.Training.Count(), c.Seed))
-		metrics[Shuffled] = c.paper.Fit(ctl, fold.Training)
+		metrics[Classical], metrics[Reshaped] = nil, t.paper.Fit(ctl, fold.Training)
+		fold.Training.Target = fold.Training.Target.Pick(cycle(fold.Training.Count(), t.Seed))
+		metrics[Shuffled] = t.paper.Fit(ctl, fold.Training)
 	}
-	if c.Refine != Off {
-		metrics[Refined] = c.fit.Refit(ctl, fold.Trust, nil).Model.Metric(ctl)
+	if t.Refine != Off {
+		metrics[Refined] = t.fit.Refit(ctl, fold.Trust, nil).Model.Metric(ctl)
 	}
 	return metrics
 }

@@ -23,35 +23,42 @@ type choice struct {
 	// unconfirmed says that nothing but the model itself speaks for its sure links.
 	unconfirmed bool
 
+	kind       population.Kind
 	population population.Population
 	fit        selection.Fit
 	// rivals are the fits among which that one was chosen.
 	rivals selection.Ranking
 	method Method
-	// compared is nil until the methods have been compared.
+	// balanced is the exact plan under the best closed fit's cost, if that has been solved and may yet be the answer.
+	balanced *solve.Result
+	// trial is nil until errors are measured, and compared until the methods have been.
+	trial    *trial
 	compared *comparison
 }
 
 func (l *lesson) choose(ctl *work.Control) choice {
 	c := choice{lesson: l, unconfirmed: l.vouchesForItself(ctl)}
-	if l.Population == population.Closed || l.Population == population.Auto {
-		c.contradicted = l.thinned || !l.CountsAgree() || l.breaksSureAnswers(ctl)
+	if l.Population == population.Closed || l.Population == population.Auto && (l.thinned || !l.openLeads()) {
+		c.contradicted = l.thinned || !l.CountsAgree() || c.breaksSureAnswers(ctl)
 	}
 	c.evident = c.evidentPopulation()
-	kind := l.Population
-	if kind == population.Auto {
-		kind = c.evident
-		if kind == population.Closed && solve.TotalsDiffer(array.Sum(l.Whole.A), array.Sum(l.Whole.B)) {
-			kind = population.Open
+	c.kind = l.Population
+	if c.kind == population.Auto {
+		c.kind = c.evident
+		if c.kind == population.Closed && solve.TotalsDiffer(array.Sum(l.Whole.A), array.Sum(l.Whole.B)) {
+			c.kind = population.Open
 		}
 	}
-	c.rivals = c.rankingIn(l.Selection, kind)
-	if kind == population.Resampled {
+	c.rivals = c.rankingIn(l.Selection)
+	if c.kind == population.Resampled {
 		c.rivals = c.rivals.AmongStrangers(ctl)
 	}
 	c.fit = c.rivals.Best()
 	c.method = c.modelMethod()
-	switch kind {
+	if c.kind != population.Closed {
+		c.balanced = nil
+	}
+	switch c.kind {
 	case population.Closed:
 		c.chooseClosed(ctl)
 	case population.Open:
@@ -104,38 +111,50 @@ func (l *lesson) openLeads() bool {
 
 // breaksSureAnswers tells whether a balanced plan would go against much that the open fit is sure of. One
 // individual that leaves and one that arrives hardly change the score, but can shift a whole chain of links.
-func (l *lesson) breaksSureAnswers(ctl *work.Control) bool {
-	open, sure := l.Open.Best().Posterior, prior.Model.Sure
+func (c *choice) breaksSureAnswers(ctl *work.Control) bool {
+	open, sure := c.Open.Best().Posterior, prior.Model.Sure
 	n := float64(len(open.Unmatched))
 	if (1-open.Overlap())*n < 0.5 {
 		return false
 	}
 	var broken, leavers, doubtful float64
-	links := open.Links()
-	balanced := l.Free.Solve(ctl.Sub(ctl.Threads()), l.Closed.Best().Model.Metric(ctl), nil)
-	balanced.Plan.Visit(ctl, 0, len(links), func(i int, cols []int, _ []float64) {
-		link := associate.Likeliest(links[i])
+	sureTargets := slices.Repeat([]int{-1}, c.Whole.X.Rows)
+	for i, links := range open.Links() {
+		link := associate.Likeliest(links)
 		switch {
 		case open.Unmatched[i] > sure:
 			leavers++
 		case link.Probability <= sure:
 			doubtful++
-		case !slices.Contains(cols, link.Target) && !l.Incomplete(): // else the plan keeps it
-			broken++
+		default:
+			sureTargets[c.FreeRows[i]] = c.FreeCols[link.Target]
 		}
-	})
+	}
 	// Otherwise the closed fit explains them about as well, as odd moves.
-	if l.openLeads() {
+	if c.openLeads() {
 		broken += leavers
 	}
 	// A sure answer may be wrong, and more often where the model has doubts about most others.
-	return broken > 1+(1-sure)*(n+2*doubtful)
+	allowed := 1 + (1-sure)*(n+2*doubtful)
+	// The plan takes long on large snapshots, and is not needed if its links cannot tip the count.
+	// Where values are missing, it keeps all sure ones.
+	if broken > allowed || c.Incomplete() || broken+n-leavers-doubtful <= allowed {
+		return broken > allowed
+	}
+	closed := c.Closed.Best()
+	c.balanced = population.NewClosed(c.Data, nil).Plan(ctl, closed, closed.Model.Metric(ctl), c.Whole)
+	c.balanced.Plan.Visit(ctl, 0, len(sureTargets), func(i int, cols []int, _ []float64) {
+		if sureTargets[i] >= 0 && !slices.Contains(cols, sureTargets[i]) {
+			broken++
+		}
+	})
+	return broken > allowed
 }
 
-// rankingIn has the fits for a population. Between strangers, the closed ones learn how
+// rankingIn has the fits for the chosen population. Between strangers, the closed ones learn how
 // neighbours differ and not how they move.
-func (c choice) rankingIn(s selection.Selection, kind population.Kind) selection.Ranking {
-	if kind == population.Closed && c.evident != population.Resampled {
+func (c choice) rankingIn(s selection.Selection) selection.Ranking {
+	if c.kind == population.Closed && c.evident != population.Resampled {
 		return s.Closed
 	}
 	return s.Open
@@ -171,6 +190,9 @@ func (c *choice) chooseClosed(ctl *work.Control) {
 	case c.method == Reshaped:
 		cost = c.paper.Fit
 	}
+	if cost != nil || c.evident == population.Resampled || c.fit.Model != c.Closed.Best().Model {
+		c.balanced = nil
+	}
 	if c.Population == population.Closed {
 		c.population = population.Imposed(c.Data, cost, c.evident)
 	} else {
@@ -199,6 +221,11 @@ func (c *choice) classicalSuffices(ctl *work.Control) bool {
 	if !c.comparable() || c.TwoSpaces || c.Refine != Auto || c.Drift != Auto {
 		return false
 	}
+	// The plans are compared on samples, which part most partners and so cannot overrule sure links.
+	if c.fit.N > comparing.Points && c.settled() {
+		return false
+	}
+	c.trial = c.newTrial(ctl)
 	c.compared = c.compare(ctl)
 	own := c.compared.errors[c.method]
 	return own.Mean() > 0 && tune.ShowsNoBenefit(own, c.compared.errors[Classical])

@@ -48,7 +48,7 @@ func (f FilmStep) Outcome(ctl *work.Control, in observed.Input, o Options) *Outc
 	fit.Model = motion.Drift.Fit(ctl, fit.Data, weighted)
 
 	who := population.Filmed(d, o.Population, f.Chosen)
-	outcome := link(ctl, d, who, fit, who.Metric(ctl, fit), in.Guidance)
+	outcome := link(ctl, d, who, fit, who.Metric(ctl, fit), in.Guidance, nil)
 	f.predict(d, outcome)
 	outcome.Report = f.report(d, outcome, who.Kind(), fit.Posterior.Overlap())
 	return outcome

@@ -2,8 +2,10 @@ package transport
 
 import (
 	"slices"
+	"sync"
 
 	"reshapeot/internal/core/array"
+	"reshapeot/internal/core/cost"
 	"reshapeot/internal/core/motion"
 	"reshapeot/internal/core/prior"
 	"reshapeot/internal/core/selection"
@@ -16,8 +18,8 @@ type lesson struct {
 	request
 	selection.Selection
 	verdict selection.Verdict
-	// blind is what the snapshots teach by themselves. Between two feature spaces it is nil.
-	blind *selection.Selection
+	// blind is what the snapshots teach by themselves. It is empty for large ones, and between two feature spaces.
+	blind selection.Selection
 	// paper is the best setting of the paper's metric, if there are pairs and one space.
 	paper tune.Setting
 	// thinned says that the models saw only a sample, of snapshots that hold different individuals.
@@ -26,33 +28,49 @@ type lesson struct {
 
 func (r request) learn(ctl *work.Control) *lesson {
 	l := &lesson{request: r}
-	guided := r.Pairs.Count() > 0
 	ctl.Report("tune", 0, 0)
-	if guided && !r.TwoSpaces {
+	if r.Pairs.Count() > 0 && !r.TwoSpaces {
 		l.paper = tune.Screen(ctl.Sub(ctl.Threads()), r.Data, r.Seed)
 	}
 	l.thinned = l.thinStrangers(ctl)
-	task := &selection.Task{
-		Data: motion.NewData(ctl, r.Data), Families: r.families(), Trust: array.Ones(r.Pairs.Count()),
-		Refine: r.Refine != Off, Vote: r.step != nil, Seed: r.Seed,
+	l.fitModels(ctl)
+	return l
+}
+
+func (l *lesson) fitModels(ctl *work.Control) {
+	if l.large() {
+		// With neighbours together, the links of a source lie together in memory.
+		rows, cols := cost.TreeOrder(ctl, l.Free.X.Divided(l.SourceScale)), cost.TreeOrder(ctl, l.Free.Y.Divided(l.TargetScale))
+		l.SetFree(array.Pick(l.FreeRows, rows), array.Pick(l.FreeCols, cols))
 	}
-	if !guided {
+	task := selection.Task{
+		Data: motion.NewData(ctl, l.Data), Families: l.families(), Trust: array.Ones(l.Pairs.Count()),
+		Refine: l.Refine != Off, Vote: l.step != nil, Seed: l.Seed,
+	}.OnSample()
+	if l.Pairs.Count() == 0 {
 		l.Selection = task.FromSnapshots(ctl)
-		return l
+	} else {
+		l.followPairs(ctl, task)
 	}
+	l.Selection = l.OnAllTargets(ctl)
+}
+
+func (l *lesson) large() bool { return selection.Large(l.Free.Y.Rows) }
+
+// followPairs searches with all of them, and again without any that seem wrong.
+func (l *lesson) followPairs(ctl *work.Control, task *selection.Task) {
 	shortened, starts := task.Shortlist(ctl)
-	var linked []selection.Fit
-	if !r.TwoSpaces {
-		withoutVotes := *shortened
-		withoutVotes.Vote = false // a step is learned by itself too
-		blind := withoutVotes.FromSnapshots(ctl)
-		l.blind = &blind
-	}
-	if task.Refine && !r.TwoSpaces {
-		paper := r.Free.Solve(ctl.Sub(ctl.Threads()), l.paper.Fit(ctl, r.Pairs), nil)
-		linked = append(linked, shortened.FromPlan(ctl, paper))
-	}
-	l.Selection = shortened.Search(ctl, starts, linked...)
+	withoutVotes := *shortened
+	withoutVotes.Vote = false // a step is learned by itself too
+	blind := sync.OnceValue(func() selection.Selection { return withoutVotes.FromSnapshots(ctl) })
+	ctl.Together(
+		func() { l.Selection = l.search(ctl, shortened, starts) },
+		func() {
+			if !l.TwoSpaces && !l.large() {
+				l.blind = blind()
+			}
+		},
+	)
 	l.verdict = l.judge(ctl, starts[0])
 	switch trust := l.verdict.Trust(); {
 	case !slices.Contains(trust, 0):
@@ -60,9 +78,23 @@ func (r request) learn(ctl *work.Control) *lesson {
 		shortened, starts = task.WithTrust(trust).Shortlist(ctl)
 		l.Selection = shortened.Search(ctl, starts, l.Closed.Best())
 	case !l.needsPairs():
-		l.Selection = *l.blind
+		l.Selection = blind()
 	}
-	return l
+}
+
+// search has one more start, the exact plan under the paper's metric. On large snapshots that takes
+// longer than all else, so it is left out if the other starts find partners.
+func (l *lesson) search(ctl *work.Control, task *selection.Task, starts []selection.Fit) selection.Selection {
+	if !task.Refine || l.TwoSpaces {
+		return task.Search(ctl, starts)
+	}
+	if l.large() {
+		if found := task.Search(ctl, starts); found.Open.Best().Posterior.TracedShare() >= prior.Model.LeastSure {
+			return found
+		}
+	}
+	paper := l.Free.Solve(ctl.Sub(ctl.Threads()), l.paper.Fit(ctl, l.Pairs), nil)
+	return task.Search(ctl, starts, task.FromPlan(ctl, paper))
 }
 
 // needsPairs tells whether there is no model without them.

@@ -108,10 +108,17 @@ func (c choice) report(ctl *work.Control, m *metric.Metric) *Report {
 	var assessed assessment
 	compared := cmp.Or(c.compared, new(comparison))
 	if c.Pairs.Count() > 0 {
-		assessed = c.assess(ctl)
-	}
-	if c.compared == nil && c.comparable() {
-		compared = c.compare(ctl)
+		if c.trial == nil {
+			c.trial = c.newTrial(ctl)
+		}
+		ctl.Together(
+			func() { assessed = c.trial.assess(ctl, c.population) },
+			func() {
+				if c.compared == nil && c.comparable() {
+					compared = c.compare(ctl)
+				}
+			},
+		)
 	}
 	r.ExpectedError, r.UnguidedError = assessed.guided.Estimate(), assessed.unguided.Estimate()
 	r.ErrorLower, r.ErrorUpper = assessed.guided.Interval(assessed.unseen)

@@ -99,26 +99,28 @@ func (l *lesson) outcome(ctl *work.Control, names metric.Guidance) *Outcome {
 	c := l.choose(ctl)
 	m := c.population.Metric(ctl, c.fit)
 	report := c.report(ctl, m)
-	o := link(ctl, l.Data, c.population, c.fit, m, names)
+	o := link(ctl, l.Data, c.population, c.fit, m, names, c.balanced)
 	o.Report = report
 	c.withoutFalseCertainty(o.Answers)
 	return o
 }
 
-// link is an Outcome without a report.
+// link is an Outcome without a report. It solves the plan unless that is given.
 func link(ctl *work.Control, d *observed.Data, who population.Population, fit selection.Fit, m *metric.Metric,
-	names metric.Guidance,
+	names metric.Guidance, solved *solve.Result,
 ) *Outcome {
 	m.FeatureNames = slices.Clone(names.FeatureNames)
 	if m.Target != nil {
 		m.Target.Names = slices.Clone(names.TargetNames)
 	}
-	o := &Outcome{Metric: m}
+	o := &Outcome{Metric: m, Result: solved}
 	if d.Incomplete() {
 		population.Complete(ctl, d, fit, m)
 		o.CompletedX, o.CompletedY = d.Whole.X, d.Whole.Y
 	}
-	o.Result = who.Plan(ctl, fit, m, d.Whole)
+	if solved == nil {
+		o.Result = who.Plan(ctl, fit, m, d.Whole)
+	}
 	o.Answers = who.Answers(ctl, fit, m, o.Result)
 	o.PredecessorProbability = population.PredecessorProbabilities(d, fit, o.Predecessors)
 	return o

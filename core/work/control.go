@@ -3,7 +3,6 @@ package work
 import (
 	"runtime"
 	"runtime/debug"
-	"sync"
 	"sync/atomic"
 )
 
@@ -25,7 +24,9 @@ type Control struct {
 
 	threads   int
 	cancelled *atomic.Bool
-	progress  atomic.Pointer[Progress]
+	// spare counts the threads of the whole call that have nothing to do.
+	spare    *atomic.Int64
+	progress atomic.Pointer[Progress]
 }
 
 // NewControl allows up to threads cores, or all of them for 0.
@@ -33,13 +34,15 @@ func NewControl(threads int) *Control {
 	if threads <= 0 {
 		threads = runtime.GOMAXPROCS(0)
 	}
-	return &Control{threads: threads, cancelled: new(atomic.Bool)}
+	c := &Control{threads: threads, cancelled: new(atomic.Bool), spare: new(atomic.Int64)}
+	c.spare.Store(int64(threads - 1))
+	return c
 }
 
 // Sub controls a part of the work: it is cancelled with c, has its own thread
 // limit, and keeps its progress reports to itself.
 func (c *Control) Sub(threads int) *Control {
-	return &Control{Gram: c.Gram, threads: max(1, min(threads, c.threads)), cancelled: c.cancelled}
+	return &Control{Gram: c.Gram, threads: max(1, min(threads, c.threads)), cancelled: c.cancelled, spare: c.spare}
 }
 
 // Threads is the most goroutines that For runs at once.
@@ -81,56 +84,4 @@ func Run(body func() error) (err error) {
 		}
 	}()
 	return body()
-}
-
-// For calls body for each task in [0, tasks) and polls between tasks. No two
-// bodies with the same worker number, which is below Threads, run at once. Tasks
-// are handed out as workers come free, so results must not depend on who ran what.
-// If a body fails, For waits for the others and then aborts with its error.
-func (c *Control) For(tasks int, body func(worker, task int)) {
-	workers := min(c.threads, tasks)
-	if workers <= 1 {
-		for task := range tasks {
-			c.Poll()
-			body(0, task)
-		}
-		return
-	}
-	var (
-		next    atomic.Int64
-		failure atomic.Pointer[Error]
-		running sync.RWMutex
-	)
-	drain := func(worker int) {
-		running.RLock()
-		defer running.RUnlock()
-		err := Run(func() error {
-			for task := int(next.Add(1) - 1); task < tasks && failure.Load() == nil; task = int(next.Add(1) - 1) {
-				c.Poll()
-				body(worker, task)
-			}
-			return nil
-		})
-		if err != nil {
-			failure.CompareAndSwap(nil, AsError(err))
-		}
-	}
-	for worker := 1; worker < workers; worker++ {
-		go drain(worker)
-	}
-	drain(0)
-	// This waits only for the workers that have begun. Waking a thread can take longer
-	// than the work did, and a latecomer finds nothing to do.
-	running.Lock()
-	defer running.Unlock()
-	if err := failure.Load(); err != nil {
-		Abort(err)
-	}
-}
-
-// Spans is For over [0, length) cut into pieces of at most size.
-func (c *Control) Spans(length, size int, body func(worker, lo, hi int)) {
-	c.For((length+size-1)/size, func(worker, task int) {
-		body(worker, task*size, min(length, (task+1)*size))
-	})
 }

@@ -11,33 +11,6 @@ import (
 	"reshapeot/internal/core/work"
 )
 
-// SpanFor is how many rows, at flopsPerRow, make a task worth handing to a worker.
-func SpanFor(flopsPerRow int) int {
-	return vec.RoundUp(1+(1<<21)/(1+flopsPerRow), vec.TileRows)
-}
-
-// MulT is a·bᵀ. Either layout will do, so MulT(a, b.T()) is a·b.
-func MulT(ctl *work.Control, a, b array.Matrix) array.Matrix {
-	product := array.New(a.Rows, b.Rows)
-	if a.Cols == 0 || b.Rows == 0 {
-		return product
-	}
-	ctl.Poll()
-	a = a.RowMajor()
-	ctl.Poll()
-	panels, stride := b.Panels(), vec.RoundUp(b.Rows, vec.PanelWidth)
-	ctl.Spans(a.Rows, SpanFor(a.Cols*b.Rows), func(_, lo, hi int) {
-		tile := vec.Tile{Out: make([]float64, vec.TileRows*stride), Stride: stride, Hi: b.Rows}
-		for i := lo; i < hi; i += vec.TileRows {
-			panels.Products(tile, a.Data[i*a.Cols:])
-			for r := range min(vec.TileRows, hi-i) {
-				copy(product.Data[(i+r)*b.Rows:][:b.Rows], tile.Out[r*stride:])
-			}
-		}
-	})
-	return product
-}
-
 // Cholesky is the lower triangular L with LLᵀ = s, if s is positive definite.
 func Cholesky(ctl *work.Control, s array.Matrix) (lower array.Matrix, ok bool) {
 	lower = array.New(s.Rows, s.Rows)

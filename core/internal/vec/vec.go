@@ -185,9 +185,16 @@ func Scale(values []float64, factor float64) {
 
 // SquaredDistance is |x − y|² for a single pair.
 func SquaredDistance(x, y []float64) float64 {
-	var sum float64
-	for k, value := range x {
-		sum += (value - y[k]) * (value - y[k])
+	// Two sums, so that an addition need not wait for the last.
+	var even, odd float64
+	y = y[:len(x)]
+	for k := 1; k < len(x); k += 2 {
+		first, second := x[k-1]-y[k-1], x[k]-y[k]
+		even += first * first
+		odd += second * second
 	}
-	return sum
+	if last := len(x) - 1; last%2 == 0 {
+		even += (x[last] - y[last]) * (x[last] - y[last])
+	}
+	return even + odd
 }

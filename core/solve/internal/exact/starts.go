@@ -47,11 +47,13 @@ func (l level) givenGuess(*work.Control) (guess, bool) {
 	return guess{v: centred(l.given)}, true
 }
 
-// copiesGuess expects each point to go to its cheapest partner, or to one not much dearer.
+// copiesGuess expects each point to go to its cheapest partner, or to one not much dearer. A longer
+// reach would let in links that only cost pivots.
 func (l level) copiesGuess(ctl *work.Control) (guess, bool) {
-	g := l.tighten(ctl, guess{v: make([]float64, len(l.demand))})
-	g.reach = max(16*largest(g.u), leastRadius)
-	return g, true
+	v := make([]float64, len(l.demand))
+	u, _ := cost.CTransform(ctl, l.source, v)
+	u = finite(u)
+	return guess{u: u, v: v, reach: max(largest(u)/4, leastRadius)}, true
 }
 
 // centred takes off an offset, which would cost digits.
