@@ -65,8 +65,8 @@ func goCourseAttributions(b *C.bridge, handle C.uintptr_t, query *C.reshapeot_qu
 //export goCourseCoupling
 func goCourseCoupling(b *C.bridge, handle C.uintptr_t, query *C.reshapeot_query, result **C.reshapeot_result) {
 	ask(b, handle, query, result, func(j *job, c *course.Course, q *C.reshapeot_query) *record {
-		entries, kept, err := c.Coupling(j.ctl, int(q.step), orDefault(q.keep, usualKeep), int(q.most))
-		return new(record).entries(orAbort(entries, err)).number("kept", kept)
+		pruned := orAbort(c.Coupling(j.ctl, int(q.step), orDefault(q.keep, usualKeep), int(q.most)))
+		return new(record).entries(pruned.Sparse).number("kept", pruned.Kept).number("sampled", pruned.Sampled)
 	})
 }
 

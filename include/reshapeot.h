@@ -920,7 +920,9 @@ reshapeot_status reshapeot_course_changes(const reshapeot_course *course, const 
                                           reshapeot_result **result, reshapeot_call *call);
 
 /* step, keep, most. The heaviest entries of each row of that plan, until they hold the
- * share `keep` of its mass or number `most`: "from", "to", "mass", and the share "kept". */
+ * share `keep` of its mass or number `most`: "from", "to", "mass", and the share "kept".
+ * If `most` is 0, a row that needs more entries is sampled without bias and keeps its sum;
+ * "sampled" is the share of the mass in such rows. */
 reshapeot_status reshapeot_course_coupling(const reshapeot_course *course,
                                            const reshapeot_query *query, reshapeot_result **result,
                                            reshapeot_call *call);

@@ -77,9 +77,9 @@ func (c *Course) carry(ctl *work.Control, values array.Matrix, from, to int, vis
 // across goes on to the next snapshot, by the plan between the two and by the skips.
 func (j journey) across(ctl *work.Control, from, to int) carried {
 	// In an open step, a point with `full` of an individual's weight is surely linked.
-	at, step, apply, full := j.passed[from], min(from, to), plan.Apply, 1.0
+	at, step, full := j.passed[from], min(from, to), 1.0
 	if j.forwards {
-		apply, full = plan.ApplyTransposed, daughtersShare
+		full = daughtersShare
 	}
 	width, individual := at.means.Cols, j.individual(step)
 	logUnit := at.logUnit + math.Log(max(slices.Max(at.paths), 1e-300))
@@ -87,7 +87,7 @@ func (j journey) across(ctl *work.Control, from, to int) carried {
 	for i := range terms.Rows {
 		at.terms(terms.Row(i), i, logUnit)
 	}
-	sums := apply(ctl, j.Steps[step].Result.Plan, terms)
+	sums := plan.RoughApply(ctl, j.Steps[step].Result.Plan, terms, j.forwards)
 	for _, skip := range j.skipsTo[to] {
 		behind, ahead := j.ends(skip)
 		if earlier, reached := j.passed[j.Snapshot[behind]]; reached {

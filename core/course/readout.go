@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"reshapeot/internal/core/array"
+	"reshapeot/internal/core/cost"
 	"reshapeot/internal/core/internal/linalg"
 	"reshapeot/internal/core/plan"
 	"reshapeot/internal/core/work"
@@ -49,18 +50,21 @@ func (c *Course) Attributions(ctl *work.Control, weights []float64, loadings arr
 	return out, nil
 }
 
-// Coupling is plan.Prune for a step. With 0 for most, the size is kept moderate.
-func (c *Course) Coupling(ctl *work.Control, step int, share float64, most int) (_ *plan.Sparse, kept float64, _ error) {
+// Coupling is plan.Prune for a step. With 0 for most, the size is kept moderate, and a row that
+// needs more entries is sampled.
+func (c *Course) Coupling(ctl *work.Control, step int, share float64, most int) (plan.Pruned, error) {
+	how := plan.Pruning{Share: share, Most: most}
 	switch err := c.CheckStep(step); {
 	case err != nil:
-		return nil, 0, err
+		return plan.Pruned{}, err
 	case !(share > 0 && share <= 1):
-		return nil, 0, work.Invalidf("keep is %v; it must be above 0 and at most 1", share)
+		return plan.Pruned{}, work.Invalidf("keep is %v; it must be above 0 and at most 1", share)
 	case most < 0:
-		return nil, 0, work.Invalidf("most is %d; it must not be negative", most)
+		return plan.Pruned{}, work.Invalidf("most is %d; it must not be negative", most)
 	case most == 0:
-		most = max(usualRowEntries, usualEntries/len(c.Rows[step]))
+		_, targets := c.completed(step)
+		how.Most, how.Order = max(usualRowEntries, usualEntries/len(c.Rows[step])), cost.TreeOrder(ctl, targets)
 	}
-	pruned, kept := plan.Prune(ctl, c.Steps[step].Result.Plan, share, most)
-	return pruned, kept, nil
+	ctl.Report("couplings", int64(step), float64(step)/float64(len(c.Steps)))
+	return plan.Prune(ctl, c.Steps[step].Result.Plan, how), nil
 }

@@ -212,7 +212,6 @@ func (p *Propagation) MeanShare(rows []int) (share float64) {
 // weights b. Rows keep their mass; columns do not.
 func (p *Propagation) Mix(ctl *work.Control, solved *solve.Result, b []float64) {
 	gibbs := solved.Plan.(*plan.Gibbs)
-	sent, _ := plan.Marginals(ctl, gibbs)
 	right := array.New(len(b), p.density.Cols)
 	totals := make([]float64, right.Cols)
 	for j, weight := range b {
@@ -227,7 +226,7 @@ func (p *Propagation) Mix(ctl *work.Control, solved *solve.Result, b []float64) 
 		}
 	}
 	left := p.evidence.Times(usable)
-	for i, mass := range sent {
+	for i, mass := range solved.Sent {
 		whole := 1 + vec.Sum(left.Row(i))
 		gibbs.RowScale[i] /= whole
 		vec.Scale(left.Row(i), mass/whole)
@@ -238,17 +237,14 @@ func (p *Propagation) Mix(ctl *work.Control, solved *solve.Result, b []float64) 
 
 // revalue brings the linear cost and the marginal error up to date with the plan.
 func revalue(ctl *work.Control, solved *solve.Result, b []float64) {
-	parts := plan.Parts(solved.Plan)
-	n, m := parts.Dims()
-	sums := plan.SumStripes(ctl, n, n*m, 1+m, func(sums []float64, lo, hi int) {
-		parts.VisitWithCosts(ctl, lo, hi, func(_ int, _ []int, mass, costs []float64) {
-			sums[m] += vec.Dot(mass, costs)
-			vec.Axpy(sums[:m], 1, mass)
-		})
-	})
-	solved.Value, solved.ValueLinear, solved.MarginalError = solved.Value+sums[m]-solved.ValueLinear, sums[m], 0
+	totals := plan.RoughTotals(ctl, solved.Plan)
+	if totals == nil {
+		totals = plan.Parts(solved.Plan).Totals(ctl, false)
+	}
+	solved.Value += totals.Cost - solved.ValueLinear
+	solved.ValueLinear, solved.MarginalError = totals.Cost, 0
 	total := array.Sum(b)
 	for j, weight := range b {
-		solved.MarginalError += math.Abs(sums[j]-weight) / total
+		solved.MarginalError += math.Abs(totals.Received[j]-weight) / total
 	}
 }

@@ -38,16 +38,30 @@ func (in Input) findFamilies(a, b []float64) ([]Clone, error) {
 	return clones, nil
 }
 
-// cloneLinks gives each source of a clone a weight of 1 in all, and counts those sources.
+// Relatives are only somewhat alike, and more of their links than this teach a model of the moves nothing new.
+const mostRelativesLinks = 8192
+
+// cloneLinks gives each source of a clone a weight of 1 in all, and counts those sources. Of
+// those that have several targets, it may leave out all but an even sample.
 func cloneLinks(whole Pool, clones []Clone, firstOrigin int) (links []link, sources int) {
 	var rows []int
+	var relativesLinks, seen int
 	for _, c := range clones {
 		rows = append(rows, c.Rows...)
+		if len(c.Cols) > 1 {
+			relativesLinks += len(c.Rows) * min(len(c.Cols), MostSuccessors)
+		}
 	}
 	slices.Sort(rows)
+	stride := 1 + relativesLinks/mostRelativesLinks
 	for number, c := range clones {
 		count := min(len(c.Cols), MostSuccessors)
 		for r, i := range c.Rows {
+			if count > 1 {
+				if seen++; seen%stride != 0 {
+					continue
+				}
+			}
 			origin, _ := slices.BinarySearch(rows, i)
 			group := groupKey{true, int64(number)}
 			if len(clones) == 1 {

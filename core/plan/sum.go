@@ -77,6 +77,41 @@ func (p Sum) VisitWithCosts(ctl *work.Control, lo, hi int, visit func(i int, col
 	})
 }
 
+// Totals are a plan's row sums and column sums, and ⟨P, C⟩.
+type Totals struct {
+	Sent, Received []float64
+	Cost           float64
+}
+
+// Totals takes one pass. forbidden says that a cost may be +Inf.
+func (p Sum) Totals(ctl *work.Control, forbidden bool) *Totals {
+	n, m := p.Dims()
+	t, costs, ones := &Totals{Sent: make([]float64, n)}, make([]float64, n), array.Ones(m)
+	t.Received = SumStripes(ctl, n, p.Entries(), m, func(sums []float64, lo, hi int) {
+		p.VisitWithCosts(ctl, lo, hi, func(i int, cols []int, mass, row []float64) {
+			if len(cols) == m {
+				vec.Axpy(sums, 1, mass)
+			} else {
+				for k, j := range cols {
+					sums[j] += mass[k]
+				}
+			}
+			t.Sent[i] = vec.Dot(mass, ones)
+			if !forbidden {
+				costs[i] = vec.Dot(mass, row)
+				return
+			}
+			for k, value := range mass {
+				if value > 0 {
+					costs[i] += value * row[k]
+				}
+			}
+		})
+	})
+	t.Cost = array.Sum(costs)
+	return t
+}
+
 // LowRank is the plan Left·Rightᵀ, with row-major factors.
 type LowRank struct{ Left, Right array.Matrix }
 
@@ -112,6 +147,16 @@ func (p *LowRank) rowReader(end int) func(i int) []float64 {
 func plusProduct(ctl *work.Control, sums, left, right, values array.Matrix) array.Matrix {
 	vec.Axpy(sums.Data, 1, linalg.MulT(ctl, left, linalg.MulT(ctl, values.T(), right.T())).Data)
 	return sums
+}
+
+// applyAdditions multiplies some values by the links and the spread alone, or by their transpose.
+func (p Sum) applyAdditions(ctl *work.Control, values array.Matrix, transposed bool) array.Matrix {
+	n, m := p.Dims()
+	links, spread := cmp.Or(p.Links, NewSparse(n, m, nil)), cmp.Or(p.Spread, &LowRank{array.New(n, 0), array.New(m, 0)})
+	if transposed {
+		return plusProduct(ctl, ApplyTransposed(ctl, links, values), spread.Right, spread.Left, values)
+	}
+	return plusProduct(ctl, Apply(ctl, links, values), spread.Left, spread.Right, values)
 }
 
 // withoutSpread is the rest of a plan that has a low-rank part, which is quicker to multiply apart.

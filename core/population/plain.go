@@ -8,7 +8,6 @@ import (
 	"reshapeot/internal/core/lineage"
 	"reshapeot/internal/core/metric"
 	"reshapeot/internal/core/observed"
-	"reshapeot/internal/core/plan"
 	"reshapeot/internal/core/tune"
 	"reshapeot/internal/core/work"
 )
@@ -56,8 +55,7 @@ func (s *Strangers) plainCost(ctl *work.Control, units []float64) *metric.Metric
 	penalties := s.penaltiesAt(usualSoftness, medianCost(ctl, sample, byMean))
 	refine := func(m *metric.Metric) (*metric.Metric, float64) {
 		solved := penalties.solve(ctl, sample, m, roughTolerance, nil)
-		sent, _ := plan.Marginals(ctl, solved.Plan)
-		return shiftedBy(array.ScaleTo(1, sent)), solved.Value
+		return shiftedBy(array.ScaleTo(1, solved.Sent)), solved.Value
 	}
 	fromRest, _ := refine(plain)
 	fromMean, _ := refine(byMean)

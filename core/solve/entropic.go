@@ -114,32 +114,21 @@ func (t *task) runEntropic(ctl *work.Control, p entropic.Problem, earlier int64)
 	return result, nil
 }
 
+// totals are taken in single precision if the tolerance hides that.
+func (t *task) totals(ctl *work.Control, gibbs *plan.Gibbs) *plan.Totals {
+	if t.Tol >= plan.RoughError {
+		if rough := plan.RoughTotals(ctl, gibbs); rough != nil {
+			return rough
+		}
+	}
+	return plan.Sum{Gibbs: gibbs}.Totals(ctl, t.forbidden)
+}
+
 // assess takes the values and the marginal error from the plan as users will get it.
 func (t *task) assess(ctl *work.Control, gibbs *plan.Gibbs, result *Result) {
-	n, m := gibbs.Dims()
-	rows, linear := make([]float64, n), make([]float64, n)
-	ones := slices.Repeat([]float64{1}, m)
-	cols := plan.SumStripes(ctl, n, gibbs.Entries(), m, func(sums []float64, lo, hi int) {
-		gibbs.VisitWithCosts(ctl, lo, hi, func(i int, cols []int, mass, costs []float64) {
-			if len(cols) == m {
-				vec.Axpy(sums, 1, mass)
-			} else {
-				for k, j := range cols {
-					sums[j] += mass[k]
-				}
-			}
-			rows[i] = vec.Dot(mass, ones)
-			if linear[i] = vec.Dot(mass, costs); t.forbidden {
-				linear[i] = 0
-				for j, value := range mass {
-					if value > 0 {
-						linear[i] += value * costs[j]
-					}
-				}
-			}
-		})
-	})
-	result.ValueLinear = array.Sum(linear)
+	totals := t.totals(ctl, gibbs)
+	rows, cols := totals.Sent, totals.Received
+	result.ValueLinear, result.Sent = totals.Cost, rows
 
 	// log(P/ab) = (u + v − C)/reg + log(RowScale/a), so ⟨P, C⟩ drops out of the objective.
 	result.Value = vec.Dot(rows, gibbs.U) + vec.Dot(cols, gibbs.V) + t.Reg*(array.Sum(t.A)*array.Sum(t.B)-array.Sum(rows))

@@ -101,6 +101,8 @@ type Result struct {
 	// Gap bounds how far an exact or Laplacian Value is above the least.
 	Gap       float64
 	Gradients *Gradients
+	// Sent has the row sums of an entropic plan, as it was solved.
+	Sent []float64
 }
 
 func given(option float64) bool { return !math.IsNaN(option) }

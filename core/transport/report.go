@@ -91,6 +91,9 @@ func (c choice) report(ctl *work.Control, m *metric.Metric) *Report {
 		Method: c.method, Kernel: m.Kernel, Alpha: m.Alpha, Drift: m.DriftKind(), Reg: math.NaN(),
 		OutlierProbability: c.BySource(c.verdict.Wrong), GuidanceWarning: c.guidanceWarning(),
 	}
+	if c.GuidedByRelatives() {
+		clear(r.OutlierProbability[c.Outside:]) // also for those outside the sample of their links
+	}
 	r.Outliers = array.Where(c.Tracked, func(k int) bool { return r.OutlierProbability[k] > 0.5 })
 	r.PairScatter = c.pairScatter()
 	r.PopulationWarning = c.populationWarning(r.Overlap)

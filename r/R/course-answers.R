@@ -8,7 +8,8 @@
 #' @param loadings Takes principal components back to genes: a matrix with a row for each, or `TRUE`
 #'   for the `"rotation"` of an experiment's `reducedDim()`.
 #' @param keep,most Each row of a plan keeps its heaviest entries, until they hold the share `keep`
-#'   of its mass or number `most`; by default, so many that a plan has 8 million.
+#'   of its mass or number `most`. By default a plan has at most 8 million entries, and a row that
+#'   needs more than its part of those is sampled without bias, and keeps its sum.
 #' @param min_probability Links that are less likely than this are dropped.
 #' @param cells The SingleCellExperiment that the course came from, or some of its cells.
 #' @param labels Those whose fates to write, if any. A name is that of a column of `cells` if all
@@ -25,7 +26,7 @@
 #'   the link to it. If ids were given, `id` has that of the row's track.
 #'
 #'   `course_couplings()`: a sparse matrix for each step, whose attribute `"kept"` is its share of
-#'   the mass.
+#'   the mass, and `"sampled"` the share that is in sampled rows.
 #'
 #'   `course_annotate()`: `cells` with the `reducedDim()` `_predicted`; with `labels`, also `_fates`
 #'   and the column `_fate`; and where individuals were linked, `_track` and `_mother`.
@@ -114,7 +115,9 @@ course_couplings <- function(course, keep = 0.99, most = NULL, threads = NULL) {
     plan <- entry_plan(found$from + 1, found$to + 1, found$mass, lengths(sides))
     names <- lapply(sides, function(side) rownames(course$points)[side])
     coupling <- sparse_plan(c(plan, list(dim = lengths(sides), dimnames = names)))
-    `attr<-`(coupling, "kept", found$kept)
+    attr(coupling, "kept") <- found$kept
+    attr(coupling, "sampled") <- found$sampled
+    coupling
   })
   least <- min(vapply(couplings, attr, 0, "kept"))
   if (least < keep - 1e-9) {

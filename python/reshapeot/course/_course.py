@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ctypes
 from collections.abc import Iterator, Mapping
+from types import MappingProxyType
 from typing import Any, Literal
 
 import numpy as np
@@ -23,9 +24,14 @@ from ._rows import Rows
 
 
 class Couplings(dict[tuple[Any, Any], Any]):
-    """A ``scipy.sparse.csr_matrix`` for each pair of times. `kept` has its share of the mass."""
+    """A ``scipy.sparse.csr_matrix`` for each pair of times.
+
+    `kept` has its share of the mass, and `sampled` the share that is in sampled rows.
+    """
 
     kept: dict[tuple[Any, Any], float]
+    # Older pickles lack it, and have no sampled rows.
+    sampled: Mapping[tuple[Any, Any], float] = MappingProxyType({})
 
 
 class Course:
@@ -229,8 +235,9 @@ class Course:
     def sparse_couplings(self, keep: float = 0.99, most: int | None = None) -> Couplings:
         """Give the heaviest entries of each row of each plan, holding the share `keep` of its mass.
 
-        A row keeps at most `most` entries; by default, so many that a plan has 8 million. A
-        warning says when that loses more mass.
+        By default a plan has at most 8 million entries. A row that needs more than its part of
+        those is sampled without bias, and keeps its sum. If `most` is given, each row is cut off at
+        so many entries instead, and a warning says when that loses more mass.
 
         Examples
         --------
@@ -245,14 +252,15 @@ class Course:
             raise ImportError("couplings needs SciPy: pip install scipy") from error
         share, sizes = _options.number("keep", keep), np.bincount(self._rows.snapshots)
         couplings = Couplings()
-        couplings.kept = {}
+        couplings.kept, sampled = {}, {}
         for step, key in enumerate(self.results):
             found = self._ask("coupling", step=step, keep=share, most=_options.count("most", most))
             entries = found["mass"], (found["from"], found["to"])
             couplings[key] = csr_matrix(entries, shape=sizes[step : step + 2])
-            couplings.kept[key] = found["kept"]
+            couplings.kept[key], sampled[key] = found["kept"], found["sampled"]
+        couplings.sampled = sampled
         if (least := min(couplings.kept.values())) < share - 1e-9:
-            message = f"a coupling keeps only {least:.0%} of its mass; sparse_couplings takes most="
+            message = f"a coupling keeps only {least:.0%} of its mass; raise most, or leave it out"
             _errors.warn(message, RuntimeWarning)
         return couplings
 
