@@ -69,7 +69,7 @@ func TestPruneKeepsWhatSortingWould(t *testing.T) {
 	for range 30 {
 		p, dense := randomSum(random)
 		share, most := random.Float64(), 1+random.IntN(dense.Cols)
-		pruned, kept := Prune(ctl, p, share, most)
+		pruned := Prune(ctl, p, Pruning{Share: share, Most: most})
 		var want float64
 		pruned.Visit(ctl, 0, dense.Rows, func(i int, cols []int, mass []float64) {
 			falling, count, sum := slices.Sorted(slices.Values(dense.Row(i))), 0, 0.0
@@ -80,8 +80,8 @@ func TestPruneKeepsWhatSortingWould(t *testing.T) {
 				t.Fatalf("row %d keeps %d entries of mass %g, not %d of %g", i, len(cols), array.Sum(mass), count, sum)
 			}
 		})
-		if math.Abs(kept-want/array.Sum(dense.Data)) > 1e-9 {
-			t.Fatalf("it claims to keep %g", kept)
+		if math.Abs(pruned.Kept-want/array.Sum(dense.Data)) > 1e-9 || pruned.Sampled != 0 {
+			t.Fatalf("it claims to keep %g, and to have sampled %g", pruned.Kept, pruned.Sampled)
 		}
 	}
 }

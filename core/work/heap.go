@@ -17,7 +17,7 @@ var lastHeapCheck struct {
 	sync.Mutex
 	time, glance time.Time
 	held         float64
-	relaxed      bool
+	percent      int
 }
 
 // CheckHeap is the net under CheckMemory, for a heap that grows in pieces too small
@@ -52,19 +52,24 @@ func CheckHeap() error {
 	return nil
 }
 
-// paceCollector lets garbage grow to about 20 MiB while little is alive. At Go's 4 MiB,
-// collecting takes a quarter of the time of a small solve.
 func paceCollector() {
 	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
 	metrics.Read(live)
-	if relaxed := live[0].Value.Uint64() < checkedBytes; relaxed != lastHeapCheck.relaxed {
-		lastHeapCheck.relaxed = relaxed
-		if relaxed {
-			debug.SetGCPercent(500)
-		} else {
-			debug.SetGCPercent(100)
-		}
+	if percent := garbagePercent(live[0].Value.Uint64()); percent != lastHeapCheck.percent {
+		lastHeapCheck.percent = percent
+		debug.SetGCPercent(percent)
 	}
+}
+
+// garbagePercent is by how much a heap may outgrow what is alive.
+func garbagePercent(liveBytes uint64) int {
+	switch {
+	case liveBytes < checkedBytes:
+		return 500 // at Go's 4 MiB, collecting takes a quarter of the time of a small solve
+	case liveBytes < 1<<30:
+		return 100
+	}
+	return 20 // so much is long lists of numbers, which cost a collection nothing
 }
 
 // heapRoom is by how much the heap can grow in small pieces. Pages that it gave back
