@@ -35,7 +35,7 @@ func TestPropagationIsExactOnATree(t *testing.T) {
 	for j := range arrival {
 		arrival[j] = arrivals * (1 - got.offspring) * math.Exp(p.LogBackground[j])
 	}
-	for k, contrast := range p.contrasts() {
+	for k, contrast := range p.contrasts(ctl) {
 		density[k] = (1-got.odd)*math.Exp(p.LogDensity[k]) + got.odd*math.Exp(contrast+p.LogBackground[g.To[k]])
 		arrival[g.To[k]] += arrivals * got.offspring * density[k] / n
 	}

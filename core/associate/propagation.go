@@ -42,7 +42,7 @@ type propagation struct {
 // posterior for the same points, if not nil, is a warm start.
 func (p Problem) Solve(ctl *work.Control, overlap Overlap, earlier *Posterior) *Posterior {
 	n, m, arcs := len(p.Start)-1, len(p.LogBackground), len(p.To)
-	terms, plain, contrast := p.relativeDensities()
+	terms, plain, contrast := p.relativeDensities(ctl)
 	b := propagation{
 		Posterior: &Posterior{
 			Graph: p.Graph, shares: shares{min(overlap.Share, mostOverlap(n, m)), 0.5, 1 - prior.Model.Sure},
@@ -73,6 +73,7 @@ func (p Problem) Solve(ctl *work.Control, overlap Overlap, earlier *Posterior) *
 			b.mix()
 		}
 	}
+	ctl.Poll()
 	b.finish()
 	return b.Posterior
 }
@@ -89,18 +90,19 @@ func (b *propagation) resume(earlier *Posterior, fixedOverlap bool) {
 }
 
 // relativeDensities leaves the logarithms behind, with a unit for each target.
-func (p Problem) relativeDensities() (terms []targetTerms, plain, contrast []float64) {
+func (p Problem) relativeDensities(ctl *work.Control) (terms []targetTerms, plain, contrast []float64) {
 	terms = make([]targetTerms, len(p.LogBackground))
 	for j := range terms {
 		terms[j].logUnit = p.LogBackground[j]
 	}
-	plain, contrast = slices.Clone(p.LogDensity), p.contrasts()
+	plain, contrast = slices.Clone(p.LogDensity), p.contrasts(ctl)
 	for k, j := range p.To {
 		plain[k] += p.LogInflation[k]
 		contrast[k] += p.LogInflation[k] + p.LogBackground[j]
 		terms[j].logUnit = max(terms[j].logUnit, plain[k])
 	}
 	for _, density := range [][]float64{plain, contrast} {
+		ctl.Poll()
 		for k, j := range p.To {
 			density[k] = max(density[k]-terms[j].logUnit, -300)
 		}

@@ -62,7 +62,9 @@ func (s Selection) OnAllTargets(ctl *work.Control) Selection {
 	if s.Open.Best().sample == nil {
 		return s
 	}
+	ctl.Report("link", 0, 0)
 	open := s.Open.Best().unsampled().redraw(ctl, nil).Improve(ctl, mostRounds)
+	ctl.Report("link", 1, 0.5)
 	// The two models are mostly alike, and can then share their candidate links.
 	sampled := s.Closed.Simplest()
 	closed := sampled.unsampled().expect(ctl, open.Posterior.Graph, nil)

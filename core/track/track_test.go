@@ -105,3 +105,32 @@ func TestTheChosenLinksHaveTheMostExpectedRight(t *testing.T) {
 		t.Errorf("with a mother, got %v", got)
 	}
 }
+
+func TestNoLinkPassesOverAStretch(t *testing.T) {
+	const n = 40_000
+	random, targets := rand.New(rand.NewPCG(1, 1)), make([][]int, n)
+	for i := range n - 100 {
+		targets[i] = []int{i + 1 + random.IntN(99)}
+	}
+	targets[5000] = []int{25_000}
+	g := newGraph(targets)
+	ends := g.stretches()
+	stretchOf := func(i int) int {
+		next, _ := slices.BinarySearch(ends, i+1)
+		return next - 1
+	}
+	for k, i := range g.from {
+		if stretchOf(g.to[k]) > stretchOf(i)+1 {
+			t.Fatalf("the link from %d to %d passes over one of %v", i, g.to[k], ends)
+		}
+	}
+	visits := make([]float64, n)
+	ends.each(work.NewControl(2), func(lo, hi int, _ *sums) {
+		for i := lo; i < hi; i++ {
+			visits[i]++
+		}
+	})
+	if len(ends) < 6 || !slices.Equal(visits, array.Ones(n)) {
+		t.Fatalf("the stretches %v do not hold each detection once", ends)
+	}
+}

@@ -4,6 +4,7 @@ import (
 	"strings"
 	"sync/atomic"
 	"testing"
+	"time"
 )
 
 func kindOf(err error) Kind {
@@ -52,5 +53,55 @@ func TestAnImpossibleSizeIsRefused(t *testing.T) {
 	})
 	if kindOf(err) != NoMemory || !strings.Contains(err.Error(), "TiB") || !strings.Contains(err.Error(), "ask for less") {
 		t.Fatal(err)
+	}
+}
+
+func TestNestedLoopsShareTheThreads(t *testing.T) {
+	const threads = 3
+	ctl := NewControl(threads)
+	var running, most, done atomic.Int64
+	ctl.For(5, func(_, outer int) {
+		ctl.For(10*outer, func(int, int) {
+			if now := running.Add(1); now > most.Load() {
+				most.Store(now)
+			}
+			time.Sleep(time.Millisecond)
+			running.Add(-1)
+			done.Add(1)
+		})
+	})
+	if most.Load() > threads || done.Load() != 100 {
+		t.Fatalf("%d tasks ran, up to %d at once", done.Load(), most.Load())
+	}
+}
+
+// Both threads are taken when the inner loop starts, and it cannot end on one.
+func TestAnInnerLoopTakesOnAThreadThatComesFree(t *testing.T) {
+	ctl, started := NewControl(2), make(chan bool)
+	var helped atomic.Bool
+	ctl.Together(
+		func() {
+			ctl.For(10_000, func(worker, task int) {
+				if task == 0 {
+					close(started)
+				}
+				if worker > 0 {
+					helped.Store(true)
+				}
+				if !helped.Load() {
+					time.Sleep(time.Millisecond)
+				}
+			})
+		},
+		func() { <-started },
+	)
+	if !helped.Load() {
+		t.Fatal("the loop stayed on one thread")
+	}
+}
+
+func TestALargeHeapLeavesLessRoomForGarbage(t *testing.T) {
+	if small, usual, large := garbagePercent(1<<20), garbagePercent(1<<28), garbagePercent(1<<32); small <= usual || usual <= large {
+		t.Fatal(small, usual, large)
 	}
 }

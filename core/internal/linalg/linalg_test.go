@@ -93,3 +93,18 @@ func TestPivotedCholeskyStopsAtTheRank(t *testing.T) {
 	}
 	expectEqual(t, "FFᵀ", product(dense(factor), dense(factor).T()), dense(s))
 }
+
+func TestWeightedProductsAndLengthsAreThoseOfWholeProducts(t *testing.T) {
+	for _, rows := range []int{1, 64, 150} {
+		right, first, second, weights := random(rows, 19), random(rows, 3), random(rows, 6), random(rows, 1).Data
+		var left mat.Dense
+		left.Augment(dense(first), dense(second))
+		want := product(left.T(), mat.NewDiagDense(rows, weights), dense(right))
+		expectEqual(t, "sums", dense(WeightedProducts(ctl, weights, right, first, second)), want)
+
+		turn := random(5, 19)
+		turned := product(dense(right), dense(turn).T())
+		squares := product(turned, turned.T()).DiagView()
+		expectEqual(t, "lengths", mat.NewDiagDense(rows, SquaredLengths(ctl, right, turn)), squares)
+	}
+}
