@@ -107,19 +107,33 @@ func (p *Posterior) LikeliestSources() []int {
 	return sources
 }
 
-// DrawSources draws each target's, as a partner or a mother. A newcomer gets one whose offspring it resembles.
-func (p *Posterior) DrawSources(random *rand.Rand) []int {
-	sources := make([]int, len(p.Arrived))
-	for j := range sources {
+// Origin is the source that a target is, or that it resembles an offspring of.
+type Origin struct {
+	Source  int
+	Partner bool
+}
+
+// DrawOrigins draws that of one target after another. No source gets two partners.
+func (p *Posterior) DrawOrigins(random *rand.Rand) []Origin {
+	origins, taken := make([]Origin, len(p.Arrived)), make([]bool, len(p.Unmatched))
+	for j := range origins {
 		var total float64
-		for _, arc := range p.arcsTo(j) {
-			weight := p.Partner[arc] + p.Offspring[arc]
+		offer := func(origin Origin, weight float64) {
 			if total += weight; random.Float64()*total <= weight {
-				sources[j] = p.From[arc]
+				origins[j] = origin
 			}
 		}
+		for _, arc := range p.arcsTo(j) {
+			offer(Origin{p.From[arc], false}, p.Offspring[arc])
+			if !taken[p.From[arc]] {
+				offer(Origin{p.From[arc], true}, p.Partner[arc])
+			}
+		}
+		if origins[j].Partner {
+			taken[origins[j].Source] = true
+		}
 	}
-	return sources
+	return origins
 }
 
 // TracedShare is the share of the targets that surely stem from one source, as its partner or its offspring.

@@ -86,23 +86,24 @@ func (f Fit) unsampled() Fit {
 
 // Around is a part of the population that is as dense as the whole: about SampleSize of the sources
 // that lie nearest to those of some pairs, and the targets that the posterior draws for them.
-func (f Fit) Around(ctl *work.Control, pairs []int) (sources, targets []int) {
+// A closed part has only partners, or its plan would have to carry mass from one place to another.
+func (f Fit) Around(ctl *work.Control, pairs []int, closed bool) (sources, targets []int) {
 	centres := f.Sources.Pick(array.Pick(f.Pairs.From, pairs))
 	nearest := cost.Neighbours(ctl, cost.Squared(centres, f.Sources.Slice(0, f.N)), SampleSize/len(pairs), false)
-	sources = slices.Concat(nearest...)
-	slices.Sort(sources)
-	sources = slices.Compact(sources)
-	for j, i := range f.Posterior.DrawSources(observed.Thinning.Random(f.Seed)) {
-		if _, near := slices.BinarySearch(sources, i); near {
-			targets = append(targets, j)
+	sources = slices.Compact(slices.Sorted(slices.Values(slices.Concat(nearest...))))
+	var partnered []int
+	for j, origin := range f.Posterior.DrawOrigins(observed.Thinning.Random(f.Seed)) {
+		if _, near := slices.BinarySearch(sources, origin.Source); near && (origin.Partner || !closed) {
+			targets, partnered = append(targets, j), append(partnered, origin.Source)
 		}
 	}
-	// Where the targets far outnumber the sources, or none is near, a sample of them must do.
-	if len(targets) == 0 {
+	switch {
+	case len(targets) == 0:
 		return sources, array.Spaced(f.M, SampleSize)
-	}
-	if Large(len(targets)) {
+	case Large(len(targets)): // they far outnumber the sources
 		return sources, array.Pick(targets, array.Spaced(len(targets), SampleSize))
+	case closed:
+		return partnered, targets
 	}
 	return sources, targets
 }

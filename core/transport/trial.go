@@ -6,6 +6,7 @@ import (
 	"reshapeot/internal/core/array"
 	"reshapeot/internal/core/associate"
 	"reshapeot/internal/core/observed"
+	"reshapeot/internal/core/population"
 	"reshapeot/internal/core/prior"
 	"reshapeot/internal/core/selection"
 	"reshapeot/internal/core/validation"
@@ -55,7 +56,7 @@ func (c choice) newTrial(ctl *work.Control) *trial {
 // sample would be sparser, and its partners easier to find.
 func (c choice) learnAround(ctl *work.Control, pairs []int) *lesson {
 	ctl.Report("assess", 0, 0)
-	rows, cols := c.fit.Around(ctl, pairs)
+	rows, cols := c.fit.Around(ctl, pairs, c.evident == population.Closed)
 	part := *c.Data
 	part.SetFree(array.Pick(c.FreeRows, rows), array.Pick(c.FreeCols, cols))
 	l := &lesson{request: request{&part, c.Options, c.step}, paper: c.paper}
