@@ -85,6 +85,8 @@ type Fit struct {
 	drawnAt float64
 	// idle counts the last rounds that have gained nothing.
 	idle int
+	// part is where pairs are hidden, or nil for the whole snapshots.
+	part *Part
 }
 
 func (t *Task) newFit(ctl *work.Control, family *motion.Family, model motion.Model) Fit {

@@ -1,6 +1,7 @@
 package selection
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -80,17 +81,22 @@ func (f Fit) Predictions(ctl *work.Control) (positions array.Matrix, partners []
 // HeldOutResiduals hides some pairs, which the model must not trust, in the snapshots. It gives what
 // Predictions then miss them by, in standard units: with their targets added too, and without.
 func (f Fit) HeldOutResiduals(ctl *work.Control, pairs []int) (seen, unseen array.Matrix) {
-	sources := append(array.Range(f.N), array.Pick(f.Pairs.From, pairs)...)
-	targets := append(array.Range(f.M), array.Pick(f.Pairs.To, pairs)...)
+	among := cmp.Or(f.part, &Part{array.Range(f.N), array.Range(f.M)})
+	n, m := len(among.Sources), len(among.Targets)
+	sources := slices.Concat(among.Sources, array.Pick(f.Pairs.From, pairs))
+	targets := slices.Concat(among.Targets, array.Pick(f.Pairs.To, pairs))
+	// A part has fewer arrivals, but they are as dense where it lies.
+	logBackground := array.Pick(f.LogBackground, targets)
+	vec.Axpy(logBackground, math.Log(float64(f.M)/float64(m)), array.Ones(len(targets)))
 	graph := associate.Sample(ctl, f.Model.Proposal(sources, targets), f.Seed)
-	truth, matched := f.Targets.Pick(targets[f.M:]), f.Posterior.Overlap()*float64(f.N)
+	truth := f.Targets.Pick(targets[m:])
 	residuals := func(added int) array.Matrix {
-		shown := targets[:f.M+added]
-		problem := associate.Problem{Graph: graph.FirstTargets(len(shown)), LogBackground: array.Pick(f.LogBackground, shown)}
+		shown := targets[:m+added]
+		problem := associate.Problem{Graph: graph.FirstTargets(len(shown)), LogBackground: logBackground[:len(shown)]}
 		problem.LogDensity = f.Model.LogDensities(ctl, array.Pick(sources, problem.From), array.Pick(shown, problem.To))
-		share := (matched + f.Posterior.Overlap()*float64(added)) / float64(len(sources))
+		share := f.Posterior.Overlap() * float64(n+added) / float64(len(sources))
 		posterior := problem.Solve(ctl, associate.Overlap{Share: max(share, prior.Model.Strays), Fixed: true}, nil)
-		positions, _ := f.medians(ctl, posterior, sources, shown, f.N)
+		positions, _ := f.medians(ctl, posterior, sources, shown, n)
 		return positions.Less(truth)
 	}
 	return residuals(len(pairs)), residuals(0)

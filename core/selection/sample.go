@@ -84,14 +84,23 @@ func (f Fit) unsampled() Fit {
 	return f
 }
 
+// Part is some of the Data's sources and targets.
+type Part struct{ Sources, Targets []int }
+
+// Within is the fit that hides pairs only among a part.
+func (f Fit) Within(part Part) Fit {
+	f.part = &part
+	return f
+}
+
 // Around is a part of the population that is as dense as the whole: about SampleSize of the sources
 // that lie nearest to those of some pairs, and the targets that the posterior draws for them.
 // A closed part has only partners, or its plan would have to carry mass from one place to another.
-func (f Fit) Around(ctl *work.Control, pairs []int, closed bool) (sources, targets []int) {
+func (f Fit) Around(ctl *work.Control, pairs []int, closed bool) Part {
 	centres := f.Sources.Pick(array.Pick(f.Pairs.From, pairs))
 	nearest := cost.Neighbours(ctl, cost.Squared(centres, f.Sources.Slice(0, f.N)), SampleSize/len(pairs), false)
-	sources = slices.Compact(slices.Sorted(slices.Values(slices.Concat(nearest...))))
-	var partnered []int
+	sources := slices.Compact(slices.Sorted(slices.Values(slices.Concat(nearest...))))
+	var targets, partnered []int
 	for j, origin := range f.Posterior.DrawOrigins(observed.Thinning.Random(f.Seed)) {
 		if _, near := slices.BinarySearch(sources, origin.Source); near && (origin.Partner || !closed) {
 			targets, partnered = append(targets, j), append(partnered, origin.Source)
@@ -99,11 +108,11 @@ func (f Fit) Around(ctl *work.Control, pairs []int, closed bool) (sources, targe
 	}
 	switch {
 	case len(targets) == 0:
-		return sources, array.Spaced(f.M, SampleSize)
+		targets = array.Spaced(f.M, SampleSize)
 	case Large(len(targets)): // they far outnumber the sources
-		return sources, array.Pick(targets, array.Spaced(len(targets), SampleSize))
+		targets = array.Pick(targets, array.Spaced(len(targets), SampleSize))
 	case closed:
-		return partnered, targets
+		sources = partnered
 	}
-	return sources, targets
+	return Part{sources, targets}
 }

@@ -93,9 +93,9 @@ func (c choice) compare(ctl *work.Control) *comparison {
 // metricsWithout has the cost of each method that applies, learned without a fold's pairs.
 func (t *trial) metricsWithout(ctl *work.Control, fold validation.Fold) map[Method]*metric.Metric {
 	metrics := map[Method]*metric.Metric{}
-	data, family := t.fit.Data, t.fit.Family
+	data, family := t.light.Data, t.light.Family
 	if family == motion.Reshaped {
-		family = t.fit.Families[0]
+		family = t.light.Families[0]
 	}
 	pairs := data.Trusted(motion.Links{}, fold.Trust)
 	if t.Drift != Off {
@@ -110,7 +110,7 @@ func (t *trial) metricsWithout(ctl *work.Control, fold validation.Fold) map[Meth
 		metrics[Shuffled] = t.paper.Fit(ctl, fold.Training)
 	}
 	if t.Refine != Off {
-		metrics[Refined] = t.fit.Refit(ctl, fold.Trust, nil).Model.Metric(ctl)
+		metrics[Refined] = t.light.Refit(ctl, fold.Trust, nil).Model.Metric(ctl)
 	}
 	return metrics
 }

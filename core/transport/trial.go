@@ -4,10 +4,8 @@ import (
 	"math"
 
 	"reshapeot/internal/core/array"
-	"reshapeot/internal/core/associate"
 	"reshapeot/internal/core/observed"
 	"reshapeot/internal/core/population"
-	"reshapeot/internal/core/prior"
 	"reshapeot/internal/core/selection"
 	"reshapeot/internal/core/validation"
 	"reshapeot/internal/core/work"
@@ -23,7 +21,8 @@ const (
 // trial is where errors are measured: fits to some snapshots, and folds that hide tracked pairs in those.
 type trial struct {
 	*lesson
-	fit              selection.Fit
+	// fit is the one that is assessed, and light one like it that is quick to fit again.
+	fit, light       selection.Fit
 	rivals, unguided selection.Ranking
 	folds            []validation.Fold
 }
@@ -37,13 +36,14 @@ func (c choice) newTrial(ctl *work.Control) *trial {
 	// Many hidden pairs would change the problem that they are hidden in.
 	hidden := max(20, min(mostAssessed, c.fit.N/2))
 	effort.Hidden = hidden / effort.Folds
-	t := &trial{lesson: c.lesson, fit: c.fit, rivals: c.rivals}
+	t := &trial{lesson: c.lesson, fit: c.fit, light: c.fit, rivals: c.rivals}
 	t.folds = effort.Split(c.Data, observed.Assessment.Random(c.Seed))
 	if c.large() {
-		t.lesson = c.learnAround(ctl, t.hidden().Rows)
-		t.rivals = c.rankingIn(t.Selection)
-		overlap := associate.Overlap{Share: max(c.fit.Posterior.Overlap(), prior.Model.Strays), Fixed: true}
-		t.fit = t.rivals.Best().Under(ctl, overlap)
+		// A random sample would be sparser than the whole, and its partners easier to find.
+		part := c.fit.Around(ctl, t.hidden().Rows, c.Population == population.Closed && c.evident == population.Closed)
+		t.lesson = c.learnOn(ctl, part)
+		t.fit, t.light = c.fit.Within(part), c.rankingIn(t.Selection).Best()
+		t.rivals = selection.Ranking{t.fit}
 		for k, fold := range t.folds {
 			t.folds[k].Pool = t.Free.With(fold.Hidden)
 		}
@@ -52,16 +52,15 @@ func (c choice) newTrial(ctl *work.Control) *trial {
 	return t
 }
 
-// learnAround learns all again, on the part of the population that lies around some pairs. A random
-// sample would be sparser, and its partners easier to find.
-func (c choice) learnAround(ctl *work.Control, pairs []int) *lesson {
+// learnOn learns all again on a part of the snapshots, but keeps the verdict on the pairs.
+func (l *lesson) learnOn(ctl *work.Control, part selection.Part) *lesson {
 	ctl.Report("assess", 0, 0)
-	rows, cols := c.fit.Around(ctl, pairs, c.evident == population.Closed)
-	part := *c.Data
-	part.SetFree(array.Pick(c.FreeRows, rows), array.Pick(c.FreeCols, cols))
-	l := &lesson{request: request{&part, c.Options, c.step}, paper: c.paper}
-	l.fitModels(ctl.Sub(ctl.Threads()))
-	return l
+	data := *l.Data
+	data.SetFree(array.Pick(l.FreeRows, part.Sources), array.Pick(l.FreeCols, part.Targets))
+	again := &lesson{request: request{&data, l.Options, l.step}, paper: l.paper}
+	again.fitModels(ctl.Sub(ctl.Threads()))
+	again.verdict = l.verdict
+	return again
 }
 
 // hidden is a fold that hides the pairs of all. It suits a model that has seen none.
