@@ -27,7 +27,7 @@ extern "C" {
 
 /* ---- Version and status ------------------------------------------------- */
 
-#define RESHAPEOT_VERSION "0.1.0"
+#define RESHAPEOT_VERSION "0.2.0"
 
 /* The version of the loaded library. The string is static. */
 const char *reshapeot_version(void);

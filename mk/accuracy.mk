@@ -5,7 +5,12 @@ MYPY_SOURCES += benchmarks/accuracy examples/frames.py examples/link_cells.py ex
 RELEASE ?= d65a4dc
 RELEASED := build/release/$(RELEASE)
 
-.PHONY: accuracy
+.PHONY: accuracy test-accuracy
+
+# A quick slice with loose floors, which a ruined model cannot pass.
+test: test-accuracy
+test-accuracy: venv
+	OMP_NUM_THREADS=1 PYTHONPATH=examples:benchmarks $(PYTHON) -m pytest -q tests/accuracy
 
 # Builds any commit, for this and for the benchmark.
 build/release/%/python/reshapeot/$(LIB):

@@ -6,9 +6,9 @@ SPEED = PYTHONPATH=benchmarks $(PYTHON) -m speed
 .PHONY: bench bench-passes bench-routes test-bench
 
 # Only this target needs OTT-JAX, which is large. Its online solver fails on later versions of JAX.
-bench: venv $(AGAINST:%=build/release/%/python/reshapeot/$(LIB))
-	$(PYTHON) -m pip install --quiet --disable-pip-version-check 'ott-jax==0.6.*' 'jax<0.8'
-	$(SPEED) $(PARTS) $(ARGS) $(AGAINST:%=--against build/release/%)
+bench: venv $(RELEASED)/python/reshapeot/$(LIB) $(AGAINST:%=build/release/%/python/reshapeot/$(LIB))
+	$(PYTHON) -m pip install --quiet --disable-pip-version-check 'ott-jax==0.6.*' 'jax<0.8' 'laptrack==0.17.*'
+	RESHAPEOT_RELEASED=$(RELEASED) $(SPEED) $(PARTS) $(ARGS) $(AGAINST:%=--against build/release/%)
 
 bench-passes:
 	$(with_go) go test ./core/solve/internal/entropic -v -run '^$$' -bench Passes -benchtime 1x

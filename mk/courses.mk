@@ -1,7 +1,7 @@
 # make courses [PARTS="larry crowd"] [ARGS="--seeds 5"]: see docs/accuracy.md.
 # make test-peers
 
-MYPY_SOURCES += benchmarks/courses
+MYPY_SOURCES += benchmarks/courses examples/jax_cost.py
 # The single-cell tools are large and pin old releases, so they get an environment of their own.
 CELLS_VENV ?= build/cells-venv
 

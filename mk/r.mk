@@ -28,8 +28,9 @@ $(R_INSTALLED): $(R_SOURCES) $(LIB_SOURCES) | r-tools
 	mkdir -p '$(R_LIBRARY)'
 	$(WITH_R) R CMD INSTALL --clean --library='$(R_LIBRARY)' r
 
-# Rewrites r/man and r/NAMESPACE from the comments in r/R.
+# Rewrites r/man and r/NAMESPACE from the comments in r/R, and the version from the header.
 r-docs:
+	sed -i 's/^Version: .*/Version: $(VERSION)/' r/DESCRIPTION
 	sh r/tools/require.sh roxygen2
 	Rscript -e 'roxygen2::roxygenise("r", load_code = "source")'
 
@@ -43,8 +44,7 @@ test-r: $(R_TARBALL)
 	$(WITH_R) sh r/tools/check.sh $<
 
 test-r-docs: $(R_INSTALLED)
-	$(WITH_R) $(RSCRIPT) r/tools/run-page.R docs/r.md
-	$(WITH_R) $(RSCRIPT) r/tools/run-page.R docs/tutorial.md
+	$(WITH_R) for page in $$(grep -l '^```r$$' README.md docs/*.md); do $(RSCRIPT) r/tools/run-page.R $$page || exit; done
 
 test-languages: $(R_INSTALLED) venv build/c/driver
 	$(WITH_R) R_LIBS='$(R_LIBRARY)' $(PYTHON) -m pytest -q tests/languages

@@ -16,20 +16,15 @@ import pandas as pd
 
 from accuracy.support import show, verdict
 from speed.measure import THROTTLES
+from speed.populations import lineages
 
-CELLS, FEATURES, TYPES = 30_000, 30, 6
+CELLS = 30_000
 # More than a process needs for its imports and its data.
 START_SECONDS = 30
 
 
 def cells(known_clones: int) -> Any:
-    """Six types that part over time. A clone keeps its type, and has about four cells a day."""
-    rng, founders = np.random.default_rng(0), CELLS // 4
-    clone, day = rng.integers(founders, size=3 * CELLS), np.repeat([0, 1, 2], CELLS)
-    inherited = rng.normal(size=(founders, FEATURES)) * np.linspace(1, 0.2, FEATURES)
-    kind, centres = rng.integers(TYPES, size=founders)[clone], rng.normal(size=(TYPES, FEATURES))
-    points = inherited[clone] + 0.6 * centres[kind] * (day[:, None] + 0.5)
-    points += 0.6 * rng.normal(size=points.shape)
+    points, day, clone, kind = lineages(CELLS, 0)
     obs = pd.DataFrame({"day": day, "type": kind.astype(str)}, dtype="category")
     obs["clone"] = np.where(clone < known_clones, clone, -1)
     components = points.astype(np.float32)
@@ -90,7 +85,7 @@ def run_apart(name: str, patience: float | None = None) -> Any:
 def measure(seeds: int) -> bool:
     """moscot may take very long, so it is stopped after 25 s for each seed that was asked for."""
     table = pd.DataFrame({name: run_apart(name) for name in CONTENDERS if name != "moscot"}).T
-    show(f"Three times of {CELLS:,} cells in {FEATURES} dimensions", table)
+    show(f"Three times of {CELLS:,} cells in 30 dimensions", table)
     try:
         theirs = run_apart("moscot", 25 * seeds + START_SECONDS)
         print("moscot:", theirs)

@@ -13,7 +13,7 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
-from . import specialists  # noqa: F401 (it registers its contenders)
+from . import models, specialists  # noqa: F401 (they register their contenders)
 from .contenders import CONTENDERS
 
 # Quick calls are repeated for this long, in turns.

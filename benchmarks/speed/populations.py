@@ -78,3 +78,16 @@ def walkers(n: int, seed: int) -> tuple[Array, Labels, Labels]:
         tracks[gone] = tracks.max() + 1 + np.arange(gone.sum())
         places %= side
     return np.vstack(seen), np.repeat(np.arange(len(seen)), CROWD), np.hstack(named)
+
+
+def lineages(n: int, seed: int) -> tuple[Array, Labels, Labels, Labels]:
+    """The points, days, clones and types of n cells on each of three days, in 30 dimensions.
+
+    Six types part over time. A clone keeps its type, and has about four cells a day.
+    """
+    rng, founders, features, types = np.random.default_rng(seed), n // 4, 30, 6
+    clone, day = rng.integers(founders, size=3 * n), np.repeat([0, 1, 2], n)
+    inherited = rng.normal(size=(founders, features)) * np.linspace(1, 0.2, features)
+    kind, centres = rng.integers(types, size=founders)[clone], rng.normal(size=(types, features))
+    points = inherited[clone] + 0.6 * centres[kind] * (day[:, None] + 0.5)
+    return points + 0.6 * rng.normal(size=points.shape), day, clone, kind

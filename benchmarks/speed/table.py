@@ -1,22 +1,25 @@
 """The rows of the performance table."""
 
 import math
+import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
 from subprocess import TimeoutExpired
 
 from .measure import Entrant, Measurement, measure
+from .models import KNOWN_CLONES
 from .workloads import MAIN_FOUR
 
 HEADER = (
-    "| work | case | ours | peer | peer's time | ratio | peak MiB, ours / peer |\n"
-    "| --- | --- | --- | --- | --- | --- | --- |"
+    "| work | case | ours | peer | peer's time | ratio | peak MiB, ours / peer | right |\n"
+    "| --- | --- | --- | --- | --- | --- | --- | --- |"
 )
 # For each seed, our measurement and then the peer's.
 Runs = Sequence[Sequence[Measurement]]
-EARLIER = "earlier"
+EARLIER, RELEASED = "earlier", "released"
 PEER_NAMES = {
     "pot_job": "NumPy + `ot.emd`",
     "pot_matrix": "`ot.emd`",
@@ -31,7 +34,11 @@ PEER_NAMES = {
     "pot_soft_embeddings": "NumPy + `ot.sinkhorn`",
     "pot_line": "`ot.emd2_1d`",
     "ours_discs": "ours, with zeros",
+    "ours_plain": "`solve_sample`",
+    "laptrack_film": "LapTrack",
+    **dict.fromkeys(("tenth_transport", "tenth_film"), "ours, at a tenth of n"),
     EARLIER: "the earlier commit",
+    RELEASED: "the last release",
     **dict.fromkeys(("pot_tiny", "pot_sparse", "pot_images"), "`ot.emd`"),
     **dict.fromkeys(("scipy_assignment", "scipy_tiny", "scipy_sparse"), "SciPy"),
 }
@@ -53,7 +60,8 @@ class Race:
     peers: tuple[str, ...]
     workloads: tuple[str, ...]
     seeds: int = 1
-    agreement: float = 1e-9
+    # None where the values are shares of right answers, which are shown and need not agree.
+    agreement: float | None = 1e-9
     # The seconds after which a peer's process is stopped.
     patience: float | None = None
 
@@ -62,6 +70,9 @@ JOB, POINTS = "metric + cost + exact", "exact from points"
 MATRICES = (*MAIN_FOUR, "random")
 ASSIGNMENTS = ("gated by inf", "gated by 1e6", "wide", "tall", "95% zeros", "ten values")
 SPARSE = ("near", "near, weighted", "random", "random, weighted")
+FLOWS = ("closed, 2-D", "open, 2-D", "closed, 3-D", "open, 3-D")
+PROFILES = ("closed, 30-D", "open, 30-D")
+linking = partial(Race, "`transport`", ours="ours_transport", agreement=None)
 RACES = {
     "job": [Race(JOB, 5000, "ours_job", ("pot_job",), MAIN_FOUR, 2)],
     "small": [Race(JOB, 300, "ours_job", ("pot_job",), MAIN_FOUR, 3)],
@@ -112,6 +123,16 @@ RACES = {
         Race("images", 64**2, "ours_images", ("pot_images",), BACKGROUNDS, 1, 1e-7, patience=40),
         Race("images", 128**2, "ours_images", ("ours_discs",), BACKGROUNDS, 2),
     ],
+    "transport": [
+        linking(300, peers=(RELEASED,), workloads=FLOWS + PROFILES),
+        linking(100_000, peers=("tenth_transport",), workloads=FLOWS),
+        linking(50_000, peers=("ours_plain",), workloads=PROFILES),
+    ],
+    "million": [linking(10**6, peers=(), workloads=FLOWS)],
+    "film": [
+        Race("film", 60_000, "ours_film", ("laptrack_film", "tenth_film"), ("walkers",), 1, None)
+    ],
+    "fates": [Race("fates", 30_000, "ours_fates", (RELEASED,), tuple(KNOWN_CLONES), 1, None)],
 }
 
 
@@ -130,6 +151,8 @@ def _summary(runs: Sequence[Measurement]) -> tuple[float, float]:
 def _entrants(race: Race, peer: str | None, earlier: Path | None) -> list[Entrant]:
     if peer is None:
         return [Entrant(race.ours)]
+    if peer == RELEASED:
+        earlier = Path(os.environ["RESHAPEOT_RELEASED"])
     rival = (
         Entrant(peer, patience=race.patience) if earlier is None else Entrant(race.ours, earlier)
     )
@@ -164,12 +187,15 @@ def _compare(
     except TimeoutExpired:
         runs = [measure(entrants[:1], workload, n, seed) for seed in seeds]
         return None, _alone(runs, peer, f"stopped after {race.patience} s")
+    right = " / ".join(f"{run.value:.3f}" for run in runs[0]) if race.agreement is None else ""
     if peer is None:
-        return None, _alone(runs, None, "")
-    for us, them in runs:
-        if not (peer in YARDSTICKS or math.isclose(us.value, them.value, rel_tol=race.agreement)):
-            raise SystemExit(f"{race.work}, {workload}: {us.value} but {peer} has {them.value}")
-    return _beside(runs, peer)
+        return None, (*_alone(runs, None, ""), right)
+    if race.agreement is not None and peer not in YARDSTICKS:
+        for us, them in runs:
+            if not math.isclose(us.value, them.value, rel_tol=race.agreement):
+                raise SystemExit(f"{race.work}, {workload}: {us.value} but {peer} has {them.value}")
+    ratio, cells = _beside(runs, peer)
+    return ratio, (*cells, right)
 
 
 def rows(race: Race, first_seed: int, shrink: int, earlier: Path | None) -> Iterator[str]:

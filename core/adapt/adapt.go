@@ -3,7 +3,7 @@
 //
 // The sources have up to three starts (this file), and two ways to go on from each (lead.go).
 // A ridge regression, judged on held-out targets, chooses among those (probe.go).
-// gain.go says what adapting has gained. docs/adaptation.md describes it all.
+// gain.go says what adapting has gained. docs/model.md describes it all.
 package adapt
 
 import (

@@ -3,7 +3,7 @@
 // A plan between strangers also pays for their differences, so it cannot simply be read off. A source
 // moves to its partner as far as that is sure, and else as the model expects (linked.go), with
 // the scatter that known moves show (scatter.go). Where no move is known at all, the answer is the least
-// one that the snapshots call for (least.go). docs/changes.md describes it.
+// one that the snapshots call for (least.go). docs/model.md describes it.
 package change
 
 import (

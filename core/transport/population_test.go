@@ -48,9 +48,11 @@ func (s shift) predictionError(o *Outcome) (sum float64) {
 	return sum
 }
 
-// rightPartners is the share of right answers, for partlySeen.
+// isRight is for partlySeen.
+func isRight(o *Outcome, i, seen int) bool { return i < seen && o.Partners[i] == i || i >= seen && o.Partners[i] < 0 }
+
 func rightPartners(o *Outcome, seen int) float64 {
-	right := array.Where(len(o.Partners), func(i int) bool { return i < seen && o.Partners[i] == i || i >= seen && o.Partners[i] < 0 })
+	right := array.Where(len(o.Partners), func(i int) bool { return isRight(o, i, seen) })
 	return float64(len(right)) / float64(len(o.Partners))
 }
 
@@ -107,14 +109,27 @@ func TestAMotherIsLinkedToBothDaughters(t *testing.T) {
 	}
 }
 
+// Claims that are right on average may still say nothing, so each range of them is held to its own share.
 func TestProbabilitiesAreCalibrated(t *testing.T) {
-	var claimed, right float64
-	for seed := range uint64(5) {
-		o := transported(t, partlySeen(seed, 200, 2, 20, 160, noisyTurn).Input, Options{Population: population.Open})
-		claimed, right = claimed+array.Sum(o.PartnerProbability)/1000, right+rightPartners(o, 160)/5
+	skipIfShort(t)
+	const seen = 160
+	ends := []float64{0.4, 0.6, 0.8, 0.95, 1}
+	count, claimed, right := make([]float64, len(ends)), make([]float64, len(ends)), make([]float64, len(ends))
+	for seed := range uint64(12) {
+		o := transported(t, partlySeen(seed, 200, 2, 20, seen, noisyTurn).Input, Options{Population: population.Open})
+		for i, probability := range o.PartnerProbability {
+			bin, _ := slices.BinarySearch(ends, probability)
+			count[bin]++
+			claimed[bin] += probability
+			if isRight(o, i, seen) {
+				right[bin]++
+			}
+		}
 	}
-	if math.Abs(claimed-right) > 0.08 || right > 0.9 {
-		t.Errorf("%.2f are claimed right, and %.2f are", claimed, right)
+	for bin, end := range ends {
+		if count[bin] < 100 || math.Abs(claimed[bin]-right[bin]) > 0.08*count[bin] {
+			t.Errorf("up to %v, %v answers claim %.2f and %.2f are right", end, count[bin], claimed[bin]/count[bin], right[bin]/count[bin])
+		}
 	}
 }
 

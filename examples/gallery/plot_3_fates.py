@@ -6,7 +6,7 @@ Sequencing destroys a cell, so each day shows other cells. Here stem cells becom
 and cross over on the way: those that start on the upper side end on the lower branch.
 Snapshots alone cannot show that, but a few barcoded clones do.
 
-:doc:`/cell-fates` follows real blood cells, and says where to get them.
+:doc:`/fates` follows real blood cells, and says where to get them.
 """
 
 import warnings

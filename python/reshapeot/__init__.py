@@ -25,6 +25,7 @@ from ._errors import (
     RowOrderWarning,
 )
 from ._explain import Explanation, attributions, explain
+from ._ffi import abi as _abi
 from ._ffi import threads as _threads
 from ._ffi.progress import Progress
 from ._fit import fit_metric
@@ -39,7 +40,7 @@ from .adapt._labels import Gain
 from .course._course import Course
 from .course._solve import load_course, time_course
 
-__version__ = "0.1.0"
+__version__ = _abi.VERSION
 _threads.register(__version__)
 
 __all__ = [

@@ -31,6 +31,10 @@ class Metric:
 
     With the linear kernel, ``c(x, y) = (x - y)' (I + eta Sigma)^-1 (x - y)``. A metric never
     changes: threads may share it, and it survives pickling and forks.
+
+    One from `transport` may move the sources first. It is then not symmetric, and with several
+    `kinds` has no `transform`. A large alpha makes the costs that matter far smaller than the
+    largest, so an entropic solver may need a smaller ``reg``.
     """
 
     # The bytes of its file are the metric; the handle and the info are caches.

@@ -30,7 +30,12 @@ class Answers(NamedTuple):
 
 
 class Gradients(NamedTuple):
-    """The gradients of a result's value in its arguments; None for those that it lacks."""
+    """The gradients of a result's value in its arguments; None for those that it lacks.
+
+    `a` and `b` allow for b being rescaled to the total of a, and for a weight of zero give the
+    slope of gaining some. `C` is the plan. `X` and `Y` take n m d steps if the plan is entropic,
+    and are then as accurate as its ``tol``.
+    """
 
     a: Labelled
     b: Labelled
@@ -41,6 +46,8 @@ class Gradients(NamedTuple):
 
 class Result(HasCoupling):
     """A solved problem. It is plain data: it pickles, and keeps no link to your arrays.
+
+    For that it copies the points, and an entropic solve of a matrix builds its dense plan at once.
 
     Attributes
     ----------

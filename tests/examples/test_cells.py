@@ -44,8 +44,8 @@ def test_real_cells_are_linked_better_than_by_classical_ot(real_data, tmp_path, 
     assert int(ours) > int(classical) + 10
 
 
-def test_the_tutorial_leads_from_the_file_to_a_fate_map(real_data, tmp_path, monkeypatch):
-    page = (Path(__file__).parents[2] / "docs" / "cell-fates.md").read_text()
+def test_the_manual_leads_from_the_file_to_a_fate_map(real_data, tmp_path, monkeypatch):
+    page = (Path(__file__).parents[2] / "docs" / "fates.md").read_text()
     shutil.copy(real_data("larry"), tmp_path / "larry_cells.h5ad")
     monkeypatch.chdir(tmp_path)
     names = {}

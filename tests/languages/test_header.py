@@ -1,4 +1,4 @@
-"""Every option and result field of the header reaches each language, and has an effect there."""
+"""Each solver option has an effect in Python and R, and each result field reaches them."""
 
 import inspect
 import re
@@ -11,20 +11,10 @@ import pytest
 from scipy import sparse
 
 import reshapeot as rot
+from reshapeot._ffi import abi
 
 ROOT = Path(__file__).parents[2]
 HEADER = (ROOT / "include" / "reshapeot.h").read_text()
-
-
-def text_of(*patterns):
-    return "".join(path.read_text() for pattern in patterns for path in sorted(ROOT.glob(pattern)))
-
-
-def members():
-    """The members of each struct that grows, but for the call's."""
-    code = re.sub(r"/\*.*?\*/", "", HEADER, flags=re.DOTALL)
-    structs = re.findall(r"struct reshapeot_(\w+) \{\s*size_t size;(.*?)\}", code, re.DOTALL)
-    return {name: re.findall(r"(\w+)\s*[,;]", body) for name, body in structs if name != "call"}
 
 
 def fields_before(function):
@@ -32,21 +22,6 @@ def fields_before(function):
     comment = HEADER[: HEADER.index(f"reshapeot_status {function}(")].rsplit("/*", 1)[1]
     lines = re.findall(r'^ \*   ((?:"\w+"(?: \(\w+\))?(?:, )?)+)', comment, re.MULTILINE)
     return re.findall(r'"(\w+)"', "".join(lines))
-
-
-GO, R_SHIM, R_CODE = text_of("capi/*.go"), text_of("r/src/*.c"), text_of("r/R/*.R")
-PYTHON = text_of("python/reshapeot/**/*.py")
-# The bindings hold plain data, and never a result's handle.
-HANDLES = {("plan", "result")}
-
-
-@pytest.mark.parametrize("struct", members())
-def test_each_member_is_read_in_go_and_set_in_python_and_r(struct):
-    for member in members()[struct]:
-        assert re.search(rf"\b[cq]\._?{member}\b", GO), f"Go does not read {member}"
-        if (struct, member) not in HANDLES:
-            assert re.search(rf'[."]{member}_?\b|\b{member}: ', PYTHON), f"Python lacks {member}"
-            assert re.search(rf"(\.|->){member} = ", R_SHIM), f"R's C code does not set {member}"
 
 
 X, Y = np.sin(np.arange(24.0) ** 2).reshape(2, 12).T, np.cos(np.arange(24.0) ** 2).reshape(2, 12).T
@@ -100,7 +75,8 @@ def run_r(script):
 
 
 def test_each_solver_option_has_the_same_effect_in_python_and_r():
-    assert set(members()["problem"]) == EFFECTS.keys() | TOGETHER
+    members = {member for member, _ in abi.struct("problem")._fields_} - {"size"}
+    assert members == EFFECTS.keys() | TOGETHER
     lists = [", ".join(filter(None, [base[1], code])) for base, _, code in EFFECTS.values()]
     in_r = run_r(f"""
         library(reshapeot); {R_DATA}

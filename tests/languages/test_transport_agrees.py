@@ -138,6 +138,20 @@ def test_rds_files_of_format_version_2_still_give_their_values(tmp_path):
     run_r(VERSION2_SCRIPT, tmp_path)
 
 
+MODELS_SCRIPT = """
+library(reshapeot)
+saved <- readRDS("version2_models.rds")
+model <- saved$model
+strangers <- saved$strangers
+stopifnot(all.equal(lapply(saved$questions, eval, globalenv()), saved$answers))
+"""
+
+
+def test_released_rds_files_of_models_and_clones_still_give_their_values(tmp_path):
+    shutil.copy(Path(__file__).parents[1] / "released" / "version2_models.rds", tmp_path)
+    run_r(MODELS_SCRIPT, tmp_path)
+
+
 TWO_SPACES_SCRIPT = """
 library(reshapeot)
 read <- function(name, features) {

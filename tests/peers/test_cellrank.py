@@ -10,15 +10,18 @@ import reshapeot as rot
 from long_tables import branching
 
 
-@pytest.mark.parametrize("spelling", [int, float, str])
-def test_the_real_time_kernel_takes_the_couplings(spelling):
-    table = branching(clones=0)
+def linked(table, spelling=int):
     obs = table[["side"]].assign(day=table["day"].astype(spelling).astype("category"))
     points = table[["x", "y", "z"]].to_numpy()
     adata = anndata.AnnData(points, obs, obsm={"X_pca": points})
     with pytest.warns(rot.GuidanceWarning):
-        course = rot.time_course(adata, "day")
+        return adata, rot.time_course(adata, "day")
 
+
+@pytest.mark.parametrize("spelling", [int, float, str])
+def test_the_real_time_kernel_takes_the_couplings(spelling):
+    table = branching(clones=0)
+    adata, course = linked(table, spelling)
     kernel = cellrank.kernels.RealTimeKernel(adata, "day", couplings=course.couplings)
     kernel.compute_transition_matrix(threshold=None, self_transitions="diagonal")
     first, second = (np.flatnonzero(table["day"] == day) for day in (0, 1))
@@ -32,3 +35,17 @@ def test_the_real_time_kernel_takes_the_couplings(spelling):
     assert_allclose(right, course.fates("side", start=0)["right"], atol=0.03)
     by_default = cellrank.kernels.RealTimeKernel(adata, "day", couplings=course.couplings)
     assert_allclose(by_default.compute_transition_matrix().transition_matrix.sum(axis=1), 1)
+
+
+def test_sampled_couplings_give_cellrank_our_fates():
+    table = branching(n=12_000, clones=0, times=(0, 1, 2))
+    adata, course = linked(table)
+    couplings = course.couplings
+    assert min(couplings.sampled.values()) > 0.9
+    kernel = cellrank.kernels.RealTimeKernel(adata, "day", couplings=couplings)
+    kernel.compute_transition_matrix(threshold=None, self_transitions="diagonal")
+    steps, ends = kernel.transition_matrix, (table["y"] > 0).to_numpy(float)
+    upper = (steps @ (steps @ ends))[table["day"] == 0]
+    ours = course.fates(np.where(ends, "upper", "lower"), start=0)["upper"]
+    assert ours.std() > 0.05
+    assert_allclose(upper, ours, atol=0.01)

@@ -1,3 +1,5 @@
+import runpy
+
 import jax
 import numpy as np
 from jax.test_util import check_grads
@@ -7,8 +9,7 @@ from support import ROOT, clouds
 
 def test_the_documented_custom_vjp_has_the_right_gradients():
     jax.config.update("jax_enable_x64", True)
-    page, names = (ROOT / "docs" / "gradients.md").read_text(), {}
-    exec(page.split("```python")[-1].split("```")[0], names)
+    names = runpy.run_path(ROOT / "examples" / "jax_cost.py")
 
     @jax.jit
     def loss(X, Y, p, q):

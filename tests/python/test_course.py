@@ -80,9 +80,21 @@ def test_couplings_keep_the_share_that_they_state(cells):
         assert_allclose(kept[kept > 0], plan[kept > 0])
         assert (kept.sum(1) >= 0.8 * plan.sum(1) * (1 - 1e-9)).all()
         assert couplings.kept[key] == pytest.approx(kept.sum() / plan.sum())
-        assert couplings[key].nnz < course.couplings[key].nnz
+        assert couplings.sampled[key] == 0 and couplings[key].nnz < course.couplings[key].nnz
     with pytest.warns(RuntimeWarning, match="keeps only"):
         assert course.sparse_couplings(most=2)[0, 1].getnnz(axis=1).max() == 2
+
+
+def test_large_couplings_are_sampled_and_still_give_the_fates():
+    table = branching(n=6000, clones=0, times=(0, 1, 2))
+    course, upper = unguided(table), np.where(table["y"] > 0, "upper", "lower")
+    couplings = course.couplings
+    assert all(couplings.sampled[key] > 0.5 and couplings[key].nnz <= 2**23 for key in couplings)
+    ends = upper[table["day"] == 2] == "upper"
+    chain = couplings[0, 1] @ (couplings[1, 2] @ np.c_[ends, np.ones(6000)])
+    fates = course.fates(upper, start=0)["upper"]
+    assert fates.std() > 0.05
+    assert_allclose(chain[:, 0] / chain[:, 1], fates, atol=0.01)
 
 
 def test_interpolated_strangers_keep_their_spread():

@@ -128,5 +128,21 @@ def test_released_pickles_with_labels_find_the_classes_that_have_moved():
     }
     for name, values in saved["answers"].items():
         np.testing.assert_allclose(found[name], values, 1e-9, 1e-12, err_msg=name)
-    assert list(saved["couplings"].kept) == [("2", "10")]
+    assert list(saved["couplings"].kept) == [("2", "10")] and not saved["couplings"].sampled
     assert isinstance(saved["progress"], rot.Progress)
+
+
+def test_a_released_estimator_and_a_plan_that_follows_clones_still_give_their_values():
+    saved = pickle.loads((ROOT / "tests" / "released" / "version2_models.pickle").read_bytes())
+    moved, points = saved["estimator"], saved["points"]
+    found = {
+        "moved": moved.transform(points),
+        "back": moved.inverse_transform(Xt=points),
+        "shares": moved.transform_labels(saved["labels"]),
+        "coupling": moved.coupling_,
+        "plan": rot.barycentric_map(saved["strangers"]),
+        "predicted": saved["metric"].predict(points),
+    }
+    assert found.keys() == saved["answers"].keys()
+    for name, values in found.items():
+        np.testing.assert_allclose(values, saved["answers"][name], 1e-9, 1e-12, err_msg=name)

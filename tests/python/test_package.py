@@ -1,6 +1,7 @@
 import ast
 import ctypes
 import graphlib
+import importlib.metadata
 import re
 import subprocess
 from pathlib import Path
@@ -13,7 +14,7 @@ from support import ROOT, run_python
 
 
 @pytest.mark.checkout
-def test_the_structs_and_the_version_are_those_of_the_header(tmp_path):
+def test_the_structs_are_those_of_the_header(tmp_path):
     header, checks = abi.HEADER.read_text("utf-8"), []
     for name in re.findall(r"struct reshapeot_(\w+) \{", header):
         if name == "field":  # Python takes its results whole
@@ -29,7 +30,14 @@ def test_the_structs_and_the_version_are_those_of_the_header(tmp_path):
     source = tmp_path / "layout.c"
     source.write_text("".join(f'_Static_assert({check}, "{check}");\n' for check in checks))
     subprocess.run(["cc", "-fsyntax-only", "-include", abi.HEADER, source], check=True)
-    assert f'#define RESHAPEOT_VERSION "{rot.__version__}"' in header
+
+
+@pytest.mark.checkout
+def test_each_package_has_the_version_of_the_header():
+    (version,) = re.findall(r'#define RESHAPEOT_VERSION "(.+)"', abi.HEADER.read_text("utf-8"))
+    assert rot.__version__ == importlib.metadata.version("reshapeot") == version
+    assert f"\nVersion: {version}\n" in (ROOT / "r" / "DESCRIPTION").read_text("utf-8")
+    assert f"\n## {version}\n" in (ROOT / "CHANGELOG.md").read_text("utf-8")
 
 
 def test_the_modules_import_one_way():

@@ -79,6 +79,7 @@ def signature(name: str) -> tuple[Any, list[Any]]:
     return _ctype(result), [_ctype(re.sub(r"\w+$", "", each)) for each in arguments.split(",")]
 
 
+VERSION: str = re.findall(r'RESHAPEOT_VERSION "(.+?)"', _CODE)[0]
 CONSTANTS = constants("")
 ROW_MAJOR, COL_MAJOR = CONSTANTS["row_major"], CONSTANTS["col_major"]
 SIDES = {side: CONSTANTS[side] for side in ("source", "target")}

@@ -30,6 +30,7 @@ test_that("values, fates and transitions are those of the dense plans", {
   kept <- course_couplings(course, 0.8)[["0 to 1"]]
   expect_equal(attr(kept, "kept"), sum(kept) / sum(course_result(course, 0)$plan))
   expect_gte(attr(kept, "kept"), 0.8)
+  expect_identical(attr(kept, "sampled"), 0)
 })
 
 test_that("times may be dates, durations or ordered factors", {
