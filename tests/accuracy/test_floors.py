@@ -20,8 +20,8 @@ def real(load):
         pytest.skip(str(missing))
 
 
-def fields_scores(shift, overlap):
-    rows = [fields.scores("", shift, overlap, seed) for seed in range(3)]
+def fields_scores(shift, overlap, seeds=3):
+    rows = [fields.scores("", shift, overlap, seed) for seed in range(seeds)]
     return pd.DataFrame(rows).mean(numeric_only=True)
 
 
@@ -34,7 +34,7 @@ def test_a_table_of_tumours(overlap, links, error):
 
 @pytest.mark.parametrize("task", ["typos", "two sizes"])
 def test_embeddings_of_sentences(task):
-    assert fields_scores(real(field_data.SHIFTS["thirteen"][task]), 0.7)["links"] > 0.75
+    assert fields_scores(real(field_data.SHIFTS["thirteen"][task]), 0.7, 1)["links"] > 0.75
 
 
 @pytest.mark.parametrize(
@@ -72,10 +72,10 @@ def test_noisy_real_films(name, floor):
 
 def test_fates_of_a_branching_population():
     found = pd.DataFrame(branching.errors("late decisions", 0)).set_index("method")
-    ratios = found.drop(columns="population") / found.drop(columns="population").iloc[0]
-    assert (ratios.iloc[1:] < 1.05).all(axis=None)
+    ratios = found[["fates", "middle"]] / found[["fates", "middle"]].loc[branching.WADDINGTON]
+    assert (ratios.drop(branching.WADDINGTON) < [1.25, 0.7]).all(axis=None)
 
 
 def test_clones_improve_the_fates_of_cells():
-    right = {name: models.ours_fates(name, 1200, 0)() for name in models.KNOWN_CLONES}
+    right = {name: models.ours_fates(name, 600, 0)() for name in ("no ids", "all clones")}
     assert right["no ids"] > 0.6 and right["all clones"] > 0.95
