@@ -90,17 +90,16 @@ func (t *Task) Search(ctl *work.Control, starts []Fit, linked ...Fit) (found Sel
 			starts = append(slices.Clip(starts), t.newFit(ctl, motion.Drift, model))
 		}
 	}
-	var closed, open []Fit
-	for _, start := range starts {
+	closed, open := slices.Concat(starts, linked), make([]Fit, len(starts))
+	ctl.For(len(closed), func(_, k int) {
+		start := closed[k]
 		start.Task = t
-		start = start.Under(ctl, unknown())
-		open = append(open, start)
-		closed = append(closed, start.Under(ctl, everyone()))
-	}
-	for _, start := range linked {
-		start.Task = t
-		closed = append(closed, start.Under(ctl, everyone()))
-	}
+		if k < len(open) {
+			start = start.Under(ctl, unknown())
+			open[k] = start
+		}
+		closed[k] = start.Under(ctl, everyone())
+	})
 	found.Closed = race(ctl, closed).challenged(ctl)
 	found.Open = race(ctl, append(open, found.Closed.Best().Under(ctl, unknown())))
 	if len(starts) == 0 {
@@ -118,13 +117,18 @@ func (t *Task) Search(ctl *work.Control, starts []Fit, linked ...Fit) (found Sel
 // the best of the others remain in the task.
 func (t *Task) Shortlist(ctl *work.Control) (_ *Task, starts []Fit) {
 	pairs, usual := t.trustedPairs(), t.Families[0]
-	for _, family := range t.Families {
-		starts = append(starts, t.newFit(ctl, family, family.Fit(ctl, t.Data, pairs)))
-	}
-	if usual == motion.Drift {
-		for _, model := range t.Mixtures(ctl, pairs) {
-			starts = append(starts, t.newFit(ctl, usual, model))
+	var mixtures []motion.Model
+	starts = make([]Fit, len(t.Families))
+	ctl.For(1+len(t.Families), func(_, k int) {
+		if k > 0 {
+			family := t.Families[k-1]
+			starts[k-1] = t.newFit(ctl, family, family.Fit(ctl, t.Data, pairs))
+		} else if usual == motion.Drift {
+			mixtures = t.Mixtures(ctl, pairs)
 		}
+	})
+	for _, model := range mixtures {
+		starts = append(starts, t.newFit(ctl, usual, model))
 	}
 	sortByScore(starts)
 	shortened := *t
@@ -143,14 +147,15 @@ func (r Ranking) challenged(ctl *work.Control) Ranking {
 	if !leader.Refine {
 		return r
 	}
-	links, rivals := leader.links(nil), []Fit{leader}
-	for _, family := range leader.Families {
-		if family != leader.Family || leader.Model.Kinds() > 1 {
-			rival := leader.withModel(ctl, family.Fit(ctl, leader.Data, links))
-			rival.Family, rival.Converged, rival.idle = family, false, 0
-			rivals = append(rivals, rival.Relink(ctl))
-		}
-	}
+	families := slices.DeleteFunc(slices.Clone(leader.Families), func(family *motion.Family) bool {
+		return family == leader.Family && leader.Model.Kinds() == 1
+	})
+	links, rivals := leader.links(nil), slices.Repeat([]Fit{leader}, 1+len(families))
+	ctl.For(len(families), func(_, k int) {
+		rival := leader.withModel(ctl, families[k].Fit(ctl, leader.Data, links))
+		rival.Family, rival.Converged, rival.idle = families[k], false, 0
+		rivals[1+k] = rival.Relink(ctl)
+	})
 	sortByScore(rivals)
 	finalists := min(2, len(rivals))
 	return slices.Concat(race(ctl, rivals[:finalists]), rivals[finalists:], r[1:])

@@ -77,10 +77,13 @@ func (c choice) compare(ctl *work.Control) *comparison {
 	byFold := make([][methodCount]validation.Errors, len(folds))
 	ctl.For(len(folds), func(_, k int) {
 		quiet, fold := ctl.Sub(ctl.Threads()), folds[k]
-		for method, m := range c.trial.metricsWithout(quiet, fold) {
-			residuals := fold.PlanResiduals(quiet, fold.Pool.Solve(quiet, m, nil))
-			byFold[k][method] = validation.Measure(c.Pairs, fold.Rows, residuals)
-		}
+		metrics := c.trial.metricsWithout(quiet, fold)
+		quiet.For(len(Methods), func(_, method int) {
+			if m, applies := metrics[Method(method)]; applies {
+				residuals := fold.PlanResiduals(quiet, fold.Pool.Solve(quiet, m, nil))
+				byFold[k][method] = validation.Measure(c.Pairs, fold.Rows, residuals)
+			}
+		})
 	})
 	for _, errors := range byFold {
 		for method := range errors {
