@@ -19,6 +19,7 @@ CUTOFF = 0.6
 @contender
 def ours_transport(name: str, n: int, seed: int) -> Call:
     s = SNAPSHOTS[name](n, seed)
+    warnings.simplefilter("ignore", rot.GuidanceWarning)
 
     def link() -> float:
         found = rot.transport(s.X, s.Y, s.tracked_source, s.tracked_target, population="auto")

@@ -48,7 +48,8 @@ An error in the function stops the work.}
 \item{min_probability}{Links that are less likely than this are dropped.}
 
 \item{keep, most}{Each row of a plan keeps its heaviest entries, until they hold the share \code{keep}
-of its mass or number \code{most}; by default, so many that a plan has 8 million.}
+of its mass or number \code{most}. By default a plan has at most 8 million entries, and a row that
+needs more than its part of those is sampled without bias, and keeps its sum.}
 
 \item{cells}{The SingleCellExperiment that the course came from, or some of its cells.}
 
@@ -69,7 +70,7 @@ before, which may be some snapshots earlier. Both are \code{NA} for none. \code{
 the link to it. If ids were given, \code{id} has that of the row's track.
 
 \code{course_couplings()}: a sparse matrix for each step, whose attribute \code{"kept"} is its share of
-the mass.
+the mass, and \code{"sampled"} the share that is in sampled rows.
 
 \code{course_annotate()}: \code{cells} with the \code{reducedDim()} \verb{_predicted}; with \code{labels}, also \verb{_fates}
 and the column \verb{_fate}; and where individuals were linked, \verb{_track} and \verb{_mother}.

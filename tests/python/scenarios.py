@@ -171,6 +171,9 @@ def long_call(kind):
         return lambda: rot.solve_sample(X, Y, reg=0.5)
     if kind == "transport":
         return lambda: rot.transport(X[:20_000], Y[:20_000], X[-500:], Y[-500:])
+    if kind == "film":
+        places, frames = points(60_000, 2), np.arange(60_000) % 300
+        return lambda: rot.time_course(places, frames)
     if kind == "laplace":
         return lambda: rot.solve_sample(X[:3000], Y[:3000], laplace=1e5, tol=1e-14)
     if kind == "matrix":
