@@ -112,5 +112,5 @@ func (d Domains) starts() []start {
 	}
 	opposite := array.Column(d.Y.Mean()).Times([]float64{-1}).Data
 	rescaled := observed.Standardised(d.X).Times(spreads).Minus(opposite)
-	return append(starts, start{"unmoved", d.X}, start{"rescaled", rescaled})
+	return append(starts, start{"as they were", d.X}, start{"rescaled", rescaled})
 }

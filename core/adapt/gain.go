@@ -85,5 +85,5 @@ func (g Gain) Warning() string {
 	if -g.Value() <= g.StandardError*(1+1e-9) {
 		return ""
 	}
-	return "Adapting made the model worse. " + g.Text() + ". Train on the unmoved points, or give more labels or pairs."
+	return "Adapting made the model worse. " + g.Text() + ". Train without adapting, or give more labels or pairs."
 }

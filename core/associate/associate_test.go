@@ -114,3 +114,18 @@ func TestContrastFindsPartnersButMakesNoneOfStrangers(t *testing.T) {
 		t.Errorf("among strangers the overlap is %g", strangers.Overlap())
 	}
 }
+
+// A sampled arc stands for many. Its weight counts them all, but it is no likelier than any of them.
+func TestASampledLinkClaimsOnlyItsOwnProbability(t *testing.T) {
+	x, y := normalPoints(0, 400, 2), normalPoints(1, 400, 2)
+	var weights, claims float64
+	for _, links := range studentProblem(x, y, 1, -3).Solve(ctl, Overlap{Share: 0.9, Fixed: true}, nil).Links() {
+		for _, link := range links {
+			weights += link.Weight / 400
+			claims += link.Probability / 400
+		}
+	}
+	if weights < 0.7 || claims > weights/3 {
+		t.Errorf("a source's links weigh %.2f, and claim %.2f", weights, claims)
+	}
+}

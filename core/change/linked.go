@@ -18,6 +18,7 @@ func (m Moves) linked(ctl *work.Control, shares []float64, level float64) []mome
 	if scatter.Rows == 0 {
 		scatter, teachers = Scatter(links, expected, array.Products(sureness, sureness)), 0
 	}
+	expected = centredOnLinks(expected, links, sureness)
 	byLink := array.Products(shares, sureness)
 	byModel := array.Column(shares).Less(array.Column(byLink)).Data
 	unsure, count := vec.Sum(byModel), effectiveCount(shares)
@@ -69,6 +70,24 @@ func (m Moves) links(ctl *work.Control) (moves array.Matrix, sureness []float64)
 		sureness[i] = m.Sureness[i]
 	})
 	return moves, sureness
+}
+
+// centredOnLinks shifts the model's moves of the linked sources to the mean of their doubtful links. A
+// wrong link mostly swaps partners, which leaves that mean right, while a robust model misses that of skewed moves.
+func centredOnLinks(expected, links array.Matrix, sureness []float64) array.Matrix {
+	linked, doubts := array.Positive(sureness), make([]float64, len(sureness))
+	for _, i := range linked {
+		doubts[i] = 1 - sureness[i]
+	}
+	total := vec.Sum(doubts)
+	if total == 0 {
+		return expected
+	}
+	centred, gap := expected.Clone(), links.Less(expected).WeightedSum(doubts)
+	for _, i := range linked {
+		vec.Axpy(centred.Row(i), 1/total, gap)
+	}
+	return centred
 }
 
 // leverage is the squared distance of some sources' mean from that of all, in standard deviations.

@@ -53,7 +53,7 @@ func (c Column) checkCategory(r Reading) error {
 	counts, known := c.sightings(r)
 	if len(r.Values) >= manyLevels && float64(len(counts)) >= mostlyNew*float64(known) {
 		return work.Invalidf("%s has a new value in nearly every row, such as %s, so it is an id and no feature; "+
-			"leave it out, or pass it as ids", c.Name, c.quoted(r.Values[0]))
+			"take it out of the features. Its values can go in the argument ids", c.Name, c.quoted(r.Values[0]))
 	}
 	return nil
 }

@@ -162,8 +162,9 @@ func TestEachFamilyLearnsWhatTheDriftCannot(t *testing.T) {
 
 func TestTheSnapshotsMeansCountUnlessThePairsContradictThem(t *testing.T) {
 	x := normalPoints(0, 405, 30)
-	d := dataOf(x, noisy(x, 0.5), 5)
-	shift := Drift.Fit(ctl, d, d.Pairs).Metric(ctl).Expected(ctl, x).Less(x).Mean()
+	moved := shifted(x, array.Ones(30))
+	d := dataOf(x, noisy(moved, 0.5), 5)
+	shift := Drift.Fit(ctl, d, d.Pairs).Metric(ctl).Expected(ctl, x).Less(moved).Mean()
 	// Five pairs alone would be off by 0.5 / √5 in each feature.
 	if off := math.Sqrt(vec.Dot(shift, shift) / 30); off > 0.1 {
 		t.Errorf("the shift is off by %g", off)

@@ -83,3 +83,19 @@ func TestSampledRowsKeepTheirSumsAndTheirExpectations(t *testing.T) {
 		}
 	}
 }
+
+func TestARowIsSampledEvenlyAlongTheOrder(t *testing.T) {
+	const n, m, most = 50, 1000, 20
+	ctl, random := work.NewControl(1), rand.New(rand.NewPCG(8, 8))
+	order := random.Perm(m)
+	places := array.New(m, 1)
+	for place, j := range order {
+		places.Data[j] = float64(place) / m
+	}
+	even := work.Must(FromDense(ctl, "plan", array.Matrix{Data: slices.Repeat([]float64{1.0 / m}, n*m), Rows: n, Cols: m}))
+	for i, mean := range Apply(ctl, Prune(ctl, even, Pruning{Share: 1, Most: most, Order: order}), places).Data {
+		if math.Abs(mean-0.5) > 0.6/most {
+			t.Fatalf("row %d has its mean at %g", i, mean)
+		}
+	}
+}

@@ -134,3 +134,23 @@ func TestNoLinkPassesOverAStretch(t *testing.T) {
 		t.Fatalf("the stretches %v do not hold each detection once", ends)
 	}
 }
+
+func TestTheDensityOfALinksEndIntegratesToOneAfterAnyTime(t *testing.T) {
+	const side, step = 500, 0.4
+	for _, duration := range []float64{0.5, 3} {
+		// The first detection is followed by a whole grid of them.
+		s := &scene{places: array.New(1+side*side, 2), clock: []float64{0, duration}, frame: slices.Repeat([]int{1}, 1+side*side)}
+		s.frame[0] = 0
+		for k := range side * side {
+			copy(s.places.Row(1+k), []float64{step * float64(k/side-side/2), step * float64(k%side-side/2)})
+		}
+		vague := mixture{experts: []expert{vagueExpert(4, 2, 0, 1)}, vagueSay: 1}
+		f, masses := s.newForecaster(moves{first: vague, later: vague, flow: array.New(1, 2)}), make([]float64, side*side)
+		f.from(0)
+		f.towards(0, array.Range(1 + side*side)[1:])
+		f.first.addDensities(masses, step*step*s.jacobian(0, 1), f.precisions)
+		if total := array.Sum(masses); math.Abs(total-1) > 0.01 {
+			t.Errorf("after %v the mass is %v", duration, total)
+		}
+	}
+}

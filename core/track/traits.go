@@ -56,7 +56,10 @@ func (s *scene) fitTraits(ctl *work.Control, earlier traitModel, links associate
 	var weighted motion.Links
 	sources, targets, numbers := s.traits.among(links.From, links.To)
 	for at, k := range numbers {
-		weighted.Add(sources[at], targets[at], links.Probability[k])
+		// Doubtful links join strangers, whose differences would pass for changes and so make more such links.
+		if links.Probability[k] > 0.5 {
+			weighted.Add(sources[at], targets[at], links.Probability[k])
+		}
 	}
 	if earlier == nil {
 		return motion.Columns.Fit(ctl, s.traits.Data, weighted)

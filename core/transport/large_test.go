@@ -78,3 +78,14 @@ func TestManyRelativesAreSampledButSingleTracksAreNot(t *testing.T) {
 		t.Fatalf("%d pairs of %d sources, with %d single tracks", d.Pairs.Count(), d.Tracked, len(single))
 	}
 }
+
+// On a sample classical OT seems as good as any cost, though on the whole it loses links.
+func TestSamplesDoNotOverruleSureLinks(t *testing.T) {
+	skipIfShort(t)
+	shear := func(random *rand.Rand, p []float64) {
+		p[0], p[1] = p[0]+0.03*p[1]+0.001*random.NormFloat64(), p[1]+0.001*random.NormFloat64()
+	}
+	if o := transported(t, partlySeen(5, 2000, 2, 40, 2000, shear).Input, Options{}); o.Report.Method != Refined {
+		t.Errorf("it chose %v, and %.3f of the answers are right", o.Report.Method, rightPartners(o, 2000))
+	}
+}

@@ -49,7 +49,9 @@ func (s shift) predictionError(o *Outcome) (sum float64) {
 }
 
 // isRight is for partlySeen.
-func isRight(o *Outcome, i, seen int) bool { return i < seen && o.Partners[i] == i || i >= seen && o.Partners[i] < 0 }
+func isRight(o *Outcome, i, seen int) bool {
+	return i < seen && o.Partners[i] == i || i >= seen && o.Partners[i] < 0
+}
 
 func rightPartners(o *Outcome, seen int) float64 {
 	right := array.Where(len(o.Partners), func(i int) bool { return isRight(o, i, seen) })
@@ -236,5 +238,19 @@ func TestAwkwardDataGivePlansThatKeepTheirPromises(t *testing.T) {
 		if err != nil || !slices.Equal(loaded.Expected(ctl, d.X).Data, o.Metric.Expected(ctl, d.X).Data) {
 			t.Fatalf("seed %d: the saved model differs: %v", seed, err)
 		}
+	}
+}
+
+// In a crowd the links' probabilities are rough, and those of one target can add up to more than 1.
+func TestAnOpenPlanGivesNoTargetMoreThanItsWeight(t *testing.T) {
+	blur := func(random *rand.Rand, p []float64) {
+		p[0], p[1] = p[0]+0.1*random.NormFloat64(), p[1]+0.1*random.NormFloat64()
+	}
+	in := partlySeen(0, 200, 2, 20, 200, blur).Input
+	in.A, in.B = array.Ones(200), array.Ones(200)
+	o := transported(t, in, Options{Population: population.Open})
+	sent, received := plan.Marginals(work.NewControl(1), o.Result.Plan)
+	if most := max(slices.Max(sent), slices.Max(received)); most > 1+1e-12 || most < 0.99 {
+		t.Errorf("the fullest point has %v", most)
 	}
 }

@@ -123,6 +123,8 @@ def in_group(masses: Floats | None, group: Any, index: Any, count: int) -> Float
     """Multiply the sources' weights, of which None are equal, by the group's."""
     if group is None:
         return masses
+    if any(isinstance(member, str) for member in np.asarray(group, object).flat[:1]):
+        raise ValueError("group holds labels, but picks the sources; compare it with one by ==")
     members = arrays.vector("group", group, index, "the index of X")
     if len(members) != count:
         raise ValueError(

@@ -34,6 +34,11 @@ class Guidance(NamedTuple):
 
     def untidy(self, X: Any, Y: Any, same_features: bool) -> tuple[Guidance, Table, Table, bool]:
         """Convert the points and the pairs with the same levels. Tell if there are two spaces."""
+        if isinstance(self.ids, str):
+            raise ValueError(
+                f"ids is the name {self.ids!r}; give that column of each side, as "
+                f"(X[{self.ids!r}], Y[{self.ids!r}]), and take it out of X and Y"
+            )
         given = {"X": X, "Y": Y}
         if self.has_pairs():
             given |= {"tracked_source": self.tracked_source, "tracked_target": self.tracked_target}

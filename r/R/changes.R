@@ -40,7 +40,7 @@ result_changes <- function(result, group, level, threads) {
   if (has_two_spaces(result)) stop_two_spaces("there is no move in any one feature; use predict()")
   weights <- result$source_weights
   if (!is.null(group)) {
-    group <- as_weights(as_vector(group, "group") + 0, "group", rownames(result$X))
+    group <- as_weights(as_members(group) + 0, "group", rownames(result$X))
     if (length(group) != nrow(result$X)) {
       stop_invalid("group has length %d but there are %d sources", length(group), nrow(result$X))
     }
@@ -117,4 +117,12 @@ draw_changes_by_step <- function(shown, ranks, features, ...) {
   }
   graphics::abline(h = 0)
   graphics::legend("topright", features, col = colours, lty = 1, bty = "n")
+}
+
+as_members <- function(group) {
+  group <- as_vector(group, "group")
+  if (is.factor(group) || is.character(group)) {
+    stop_invalid("group holds labels, but picks the sources; compare it with one of them by ==")
+  }
+  group
 }

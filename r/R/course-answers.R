@@ -74,7 +74,7 @@ course_attributions <- function(course, group = NULL, loadings = NULL, threads =
 
 course_group <- function(course, group) {
   if (is.null(group)) return(NULL)
-  group <- as_vector(course_column(course, group, "group"), "group")
+  group <- as_members(course_column(course, group, "group"))
   as_numbers(replace(group, is.na(group), FALSE), "group")
 }
 

@@ -111,8 +111,8 @@ name_order <- function(given, name, wanted, owner) {
       if (length(extra) > 0) paste(owner, "lacks", quoted(extra))
     )
     stop_invalid(
-      "the features of %s and %s differ: %s; use unname() to match them by position",
-      name, owner, paste(causes, collapse = " and ")
+      "the features of %s and %s differ: %s; %s", name, owner, paste(causes, collapse = " and "),
+      if (length(lacking) > 0) "use unname() to match them by position" else "leave those out"
     )
   }
   repeated <- c(given[duplicated(given)], wanted[duplicated(wanted)])

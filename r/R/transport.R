@@ -72,6 +72,12 @@ transport <- function(X, Y, tracked_source = NULL, tracked_target = NULL, a = NU
 
 # The spaces of the four tables. `given` is the environment of transport().
 untidy_spaces <- function(given) {
+  if (is_string(given$ids)) {
+    stop_invalid(
+      "ids is the name %s; give that column of each side in a list, and take it out of X and Y",
+      quoted(given$ids)
+    )
+  }
   tables <- sapply(c("X", "Y", "tracked_source", "tracked_target"), get, given, simplify = FALSE)
   if (as_flag(given$same_features, "same_features") && !implies_two_spaces(given)) {
     check_shared_names(given$X, given$Y)

@@ -186,3 +186,9 @@ def test_bounded_weights_converge_where_most_pairs_are_forbidden(rng, options):
         res = rot.solve(C, reg=0.01, **options)
         assert res.status == "converged"
         assert max(res.plan.sum(0).max(), res.plan.sum(1).max()) <= 1 / 200 + 1e-9
+
+
+def test_a_warm_start_is_in_the_units_of_the_scaled_cost(rng):
+    C, options = 1e4 * squared(*clouds(rng, 40, 50)), {"reg": 0.003, "scale_cost": True}
+    cold = rot.solve(C, **options)
+    assert rot.solve(C, potentials_init=cold, **options).iterations <= 2 < cold.iterations

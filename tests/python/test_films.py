@@ -254,3 +254,13 @@ def test_longitudes_that_jump_are_warned_of():
 def test_bad_options_are_refused_with_the_cause(options, message):
     with pytest.raises(ValueError, match=message):
         solve(walkers(times=range(3)).eval("y = y + 100"), **options)
+
+
+@pytest.mark.filterwarnings("ignore::reshapeot.GuidanceWarning")
+def test_doubtful_links_do_not_teach_a_fixed_category_to_change():
+    rng = np.random.default_rng(0)
+    sizes = np.exp(rng.normal(0.15, 0.06, (12, 48)).cumsum(axis=0))  # growth curves that cross
+    day, who = np.divmod(np.arange(sizes.size), 48)
+    table = pd.DataFrame({"size": sizes.ravel(), "diet": pd.Categorical(who % 4)})
+    course = rot.time_course(table, day, np.where(who < 10, who, -1))
+    assert np.diag(course.transitions("diet")).min() > 0.95

@@ -166,3 +166,27 @@ def test_columns_that_jump_get_a_metric_with_tails(rng, tmp_path):
     formula = (metric.tails * np.log1p(differences**2 / metric.tails)).sum(axis=2)
     assert_allclose(res.metric.cost(before, after), formula, rtol=1e-8)
     assert rot.fit_metric(before, after).tails is None
+
+
+def test_the_seed_draws_the_folds(turned):
+    first, again, other = (rot.transport(*turned, seed=seed).report.errors for seed in (1, 1, 2))
+    assert first == again != other
+
+
+def test_intervals_can_trust_a_pair_that_looks_wrong(turned):
+    X, Y, source, target = turned
+    target[5] *= -3 / np.linalg.norm(target[5])
+    found = []
+    for trust in (False, True):
+        options = {"population": "resampled", "refine": False, "trust_pairs": trust}
+        found.append(rot.attribution_intervals(X, Y, source, target, draws=2, **options).estimate)
+        assert_allclose(found[-1], rot.transport(X, Y, source, target, **options).attributions())
+    assert not np.allclose(*found)
+
+
+def test_a_name_for_ids_and_labels_for_a_group_get_the_remedy(turned):
+    X, Y = (side.assign(who=list(map(hex, range(80)))) for side in frames(*turned[:2]))
+    with pytest.raises(ValueError, match=r"\(X\['who'\], Y\['who'\]\), and take it out"):
+        rot.transport(X, Y, ids="who")
+    with pytest.raises(ValueError, match="group holds labels"):
+        rot.transport(*turned).changes(X["who"])

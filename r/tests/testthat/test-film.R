@@ -40,3 +40,19 @@ test_that("bad options of a film are refused with the cause", {
   expect_error(film_course(film, divisions = TRUE, population = "closed"), "population is closed")
   expect_error(course_tracks(film_course(film), 2), "min_probability is 2")
 })
+
+test_that("the seed and a coupling's limit reach the library", {
+  probabilities <- function(seed) course_tracks(film_course(film, seed = seed))$probability
+  expect_false(identical(probabilities(1), probabilities(2)))
+  course <- suppressWarnings(film_course(film, population = "resampled"))
+  expect_warning(cut <- course_couplings(course, most = 1)[[1]], class = "reshapeot_pruned")
+  expect_identical(max(Matrix::rowSums(cut > 0)), 1L)
+})
+
+test_that("a name for ids, labels for a group and extra columns get the remedy", {
+  sides <- split(film[c("x", "y", "name")], film$frame)
+  expect_error(transport(sides[[1]], sides[[2]], ids = "name"), "take it out of X and Y")
+  course <- film_course(film)
+  expect_error(changes(course, group = factor(film$frame)), "group holds labels")
+  expect_error(predict(course_result(course, 0), film[c("x", "y", "who")]), "leave those out")
+})
