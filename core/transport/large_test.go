@@ -85,7 +85,9 @@ func TestSamplesDoNotOverruleSureLinks(t *testing.T) {
 	shear := func(random *rand.Rand, p []float64) {
 		p[0], p[1] = p[0]+0.03*p[1]+0.001*random.NormFloat64(), p[1]+0.001*random.NormFloat64()
 	}
-	if o := transported(t, partlySeen(5, 2000, 2, 40, 2000, shear).Input, Options{}); o.Report.Method != Refined {
-		t.Errorf("it chose %v, and %.3f of the answers are right", o.Report.Method, rightPartners(o, 2000))
+	for seed := range uint64(4) {
+		if o := transported(t, partlySeen(seed, 1500, 2, 40, 1500, shear).Input, Options{}); o.Report.Method != Refined {
+			t.Errorf("seed %d: it chose %v, and %.3f of the answers are right", seed, o.Report.Method, rightPartners(o, 1500))
+		}
 	}
 }
