@@ -31,7 +31,7 @@ type effort struct {
 
 func (t *Task) effort() effort {
 	// Drawing for all of many targets is the dearest step. It waits until the noise is a quarter narrower.
-	if t.sample == nil && Large(t.M) {
+	if t.sample == nil && Large(t.N, t.M) {
 		return effort{patience: 1, stale: 0.25 * float64(t.Targets.Cols)}
 	}
 	if t.N*t.M > 1<<19 {

@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"reshapeot/internal/core/array"
-	"reshapeot/internal/core/cost"
 	"reshapeot/internal/core/observed"
 	"reshapeot/internal/core/work"
 )
@@ -15,13 +14,14 @@ import (
 // SampleSize leaves a model some 30 moves for each coefficient of a curve in 30 dimensions.
 const SampleSize = 2000
 
-// Large tells whether a sample of so many targets would at least halve the work.
-func Large(targets int) bool { return targets > 2*SampleSize }
+// Large tells whether a sample would at least halve the work.
+func Large(sources, targets int) bool { return min(sources, targets) > 2*SampleSize }
 
-// OnSample is the task with a sample of its targets, if they are many.
+// OnSample is the task with a sample of its targets, if it is large. Where those outnumber the sources,
+// fewer have a partner, and the sample is larger.
 func (t Task) OnSample() *Task {
-	if Large(t.M) {
-		t.sample = observed.Thinning.Random(t.Seed).Perm(t.M)[:SampleSize]
+	if Large(t.N, t.M) {
+		t.sample = observed.Thinning.Random(t.Seed).Perm(t.M)[:SampleSize*t.M/min(t.N, t.M)]
 		slices.Sort(t.sample)
 	}
 	return &t
@@ -65,7 +65,7 @@ func (s Selection) OnAllTargets(ctl *work.Control) Selection {
 	ctl.Report("link", 0, 0)
 	open := s.Open.Best().unsampled().redraw(ctl, nil).Improve(ctl, mostRounds)
 	ctl.Report("link", 1, 0.5)
-	// The two models are mostly alike, and can then share their candidate links.
+	// The closed model shares the open one's candidate links, unless it differed too much on the sample.
 	sampled := s.Closed.Simplest()
 	closed := sampled.unsampled().expect(ctl, open.Posterior.Graph, nil)
 	closed.drawnAt = closed.Score() - (sampled.Score() - s.Open.Best().Score())
@@ -82,37 +82,4 @@ func (f Fit) unsampled() Fit {
 	f.Converged, f.idle = false, 0
 	f.Task, f.Posterior = &whole, nil
 	return f
-}
-
-// Part is some of the Data's sources and targets.
-type Part struct{ Sources, Targets []int }
-
-// Within is the fit that hides pairs only among a part.
-func (f Fit) Within(part Part) Fit {
-	f.part = &part
-	return f
-}
-
-// Around is a part of the population that is as dense as the whole: about SampleSize of the sources
-// that lie nearest to those of some pairs, and the targets that the posterior draws for them.
-// A closed part has only partners, or its plan would have to carry mass from one place to another.
-func (f Fit) Around(ctl *work.Control, pairs []int, closed bool) Part {
-	centres := f.Sources.Pick(array.Pick(f.Pairs.From, pairs))
-	nearest := cost.Neighbours(ctl, cost.Squared(centres, f.Sources.Slice(0, f.N)), SampleSize/len(pairs), false)
-	sources := slices.Compact(slices.Sorted(slices.Values(slices.Concat(nearest...))))
-	var targets, partnered []int
-	for j, origin := range f.Posterior.DrawOrigins(observed.Thinning.Random(f.Seed)) {
-		if _, near := slices.BinarySearch(sources, origin.Source); near && (origin.Partner || !closed) {
-			targets, partnered = append(targets, j), append(partnered, origin.Source)
-		}
-	}
-	switch {
-	case len(targets) == 0:
-		targets = array.Spaced(f.M, SampleSize)
-	case Large(len(targets)): // they far outnumber the sources
-		targets = array.Pick(targets, array.Spaced(len(targets), SampleSize))
-	case closed:
-		sources = partnered
-	}
-	return Part{sources, targets}
 }

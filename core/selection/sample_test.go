@@ -51,3 +51,10 @@ func TestPairsAreMissedInAPartAsInTheWhole(t *testing.T) {
 		t.Errorf("the squared misses are %.2f times those in the whole", ratio)
 	}
 }
+
+func TestASampleHoldsAsManyPartnersWhereTargetsOutnumberSources(t *testing.T) {
+	sampled := func(n, m int) int { return len(Task{Data: &motion.Data{N: n, M: m}}.OnSample().sample) }
+	if few, equal, many := sampled(100, 50_000), sampled(5000, 5000), sampled(5000, 50_000); few != 0 || many != 10*equal {
+		t.Errorf("the samples have %d, %d and %d targets", few, equal, many)
+	}
+}

@@ -79,7 +79,7 @@ func TestManyRelativesAreSampledButSingleTracksAreNot(t *testing.T) {
 	}
 }
 
-// On a sample classical OT seems as good as any cost, though on the whole it loses links.
+// On samples of the two sides, classical OT seems as good as any cost.
 func TestSamplesDoNotOverruleSureLinks(t *testing.T) {
 	skipIfShort(t)
 	shear := func(random *rand.Rand, p []float64) {

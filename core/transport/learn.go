@@ -55,7 +55,7 @@ func (l *lesson) fitModels(ctl *work.Control) {
 	l.Selection = l.OnAllTargets(ctl)
 }
 
-func (l *lesson) large() bool { return selection.Large(l.Free.Y.Rows) }
+func (l *lesson) large() bool { return selection.Large(l.Free.X.Rows, l.Free.Y.Rows) }
 
 // followPairs searches with all of them, and again without any that seem wrong.
 func (l *lesson) followPairs(ctl *work.Control, task *selection.Task) {

@@ -17,6 +17,7 @@ from support import clouds, run_python, simplex, tracked
 LONG_CALLS = [
     "exact",
     "entropic",
+    "film",
     "laplace",
     "matrix",
     "batch",
