@@ -124,6 +124,7 @@ class ReshapeTransport(_sklearn.Estimator):
         given = _guidance.Guidance(tracked_source, tracked_target, None, weights, coupling, ids)
         labelled = None if ys is None or yt is None else (ys, yt)
         self._guided: Floats | None = None
+        self._along_plan = False
         self.route_: str | None = None
         fit = self._fit_plan if self.population is None else self._fit_model
         fit(Xs, Xt, {"a": a, "b": b}, given, labelled)
@@ -214,8 +215,9 @@ class ReshapeTransport(_sklearn.Estimator):
         return tags
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        earlier = {"_guided": None, "route_": None} if "result_" in state else {}
-        super().__setstate__(earlier | state)
+        if "result_" in state and "_guided" not in state:  # from version 0.1
+            state = state | {"_guided": None, "route_": None, "_along_plan": True}
+        super().__setstate__(state)
 
     def _fit_plan(
         self, Xs: Any, Xt: Any, masses: dict[str, Any], given: _guidance.Guidance, labelled: Any
@@ -311,7 +313,9 @@ class ReshapeTransport(_sklearn.Estimator):
         return new._replace(values=moved).ordered(name, given.names, _FEATURES).labelled()
 
     def _by_model(self, side: str) -> bool:
-        return side == "source" and self.result_.report is not None
+        """Version 0.1 always moved along the plan, and what it fitted still does."""
+        has_model = self.result_.report is not None and not getattr(self, "_along_plan", False)
+        return side == "source" and has_model
 
     def _moved(self, side: str, new: Floats | None, step: int = 1) -> Floats:
         """Move new points, or for None the fitted ones."""
