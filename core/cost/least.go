@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"reshapeot/internal/core/array"
+	"reshapeot/internal/core/internal/vec"
 )
 
 // Least is the entrywise minimum of several costs of one shape, after adding
@@ -34,10 +35,7 @@ func (l least) Pick(rows, cols []int) Source {
 	return picked
 }
 
-// smaller compares the bits, which order numbers that are not negative without a branch.
-func smaller(a, b float64) float64 {
-	return math.Float64frombits(min(math.Float64bits(a), math.Float64bits(b)))
-}
+var noPrices = make([]float64, vec.MostRelaxed)
 
 func (l least) Read(block *Block, i0, i1, j0, j1 int) {
 	block.own(i1-i0, j1-j0)
@@ -50,8 +48,9 @@ func (l least) Read(block *Block, i0, i1, j0, j1 int) {
 				}
 				continue
 			}
-			for j, value := range costs {
-				out[j] = smaller(out[j], value+surcharge)
+			for lo := 0; lo < len(out); lo += vec.MostRelaxed {
+				hi := min(lo+vec.MostRelaxed, len(out))
+				vec.Relax(out[lo:hi], costs[lo:hi], noPrices, 0, surcharge)
 			}
 		}
 	}

@@ -2,18 +2,12 @@ package lineage
 
 import (
 	"reshapeot/internal/core/array"
+	"reshapeot/internal/core/prior"
 	"reshapeot/internal/core/work"
 )
 
-const (
-	// Growth is smoothed more than links are, because counts are noisy.
-	growthSteps = 8
-	// The weight of no growth, in sources for each anchor.
-	growthPrior = 0.1
-)
-
 // Growth has a factor on each source's weight: the targets that the clones around it have, over those
-// that their weights would give them. An id without targets counts too. Few clones leave it near 1.
+// that their weights would give them. An id without targets counts too.
 func (r *Relatives) Growth(ctl *work.Control) []float64 {
 	const seen, expected = 0, 1
 	var sources, offspring, weight float64
@@ -30,10 +24,10 @@ func (r *Relatives) Growth(ctl *work.Control) []float64 {
 			own[expected] += r.Whole.A[i] * sources / weight
 		}
 	}
-	prior := growthPrior / beliefInFew(len(r.Families))
-	smoothed, factors := r.sources.Spread(ctl, counts, growthSteps), make([]float64, r.Whole.X.Rows)
+	unguided := prior.Model.Strangers.UnguidedWeight
+	smoothed, factors := r.sources.Spread(ctl, counts), make([]float64, r.Whole.X.Rows)
 	for i := range factors {
-		factors[i] = (smoothed.At(i, seen) + prior) / (smoothed.At(i, expected) + prior)
+		factors[i] = (smoothed.At(i, seen) + unguided) / (smoothed.At(i, expected) + unguided)
 	}
 	return factors
 }

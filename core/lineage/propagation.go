@@ -2,39 +2,19 @@ package lineage
 
 import (
 	"math"
-	"slices"
 
 	"reshapeot/internal/core/array"
 	"reshapeot/internal/core/cost"
-	"reshapeot/internal/core/internal/linalg"
 	"reshapeot/internal/core/internal/vec"
 	"reshapeot/internal/core/observed"
 	"reshapeot/internal/core/plan"
+	"reshapeot/internal/core/prior"
 	"reshapeot/internal/core/solve"
-	"reshapeot/internal/core/validation"
 	"reshapeot/internal/core/work"
 )
 
-const (
-	mostRank = 96
-	// Links are smoothed by so many steps of the walk.
-	walkSteps = 3
-	// The weight to expect of the entropic plan.
-	usualEntropicWeight = 0.025
-	// Clones get full belief once they beat a uniform plan by this many standard errors.
-	clearGain = 1.5
-	// With less belief than this they are not spread at all.
-	leastBelief = 0.05
-	// With fewer clones, a real benefit often fails to show.
-	enoughClones = 20
-)
-
-// The candidates: the weight of the entropic plan in tracked sources for each anchor, and reg as a
-// share of the median cost.
-var (
-	entropicWeights = []float64{0.01, 0.02, 0.04, 0.1, 1}
-	cloneSoftnesses = []float64{0.8, 0.4, 0.2, 0.1, 0.04, 0.015}
-)
+// The tracked sources are gathered in at most so many groups, which bounds the rank of a plan's clonal part.
+const mostGroups = 96
 
 // Propagation lets a source go where the clones around it went. Both ends of their links are
 // smoothed by a random walk, and the entropic plan is a prior.
@@ -49,41 +29,26 @@ func sourceWeight(c observed.Clone) float64 {
 	return math.Sqrt(float64(len(c.Cols)) / float64(len(c.Rows)))
 }
 
-// Entropic solves a pool at each softness, and shows the distribution over its targets that each of
-// some other sources would get.
-type Entropic func(pool observed.Pool, sources array.Matrix, softnesses []float64, visit func(int, array.Matrix))
-
-// Propagate chooses the propagation and the softness together, leaving out one clone at a time. It
-// gives up neither the given softness nor the entropic plan further than the clones deserve.
-func (r *Relatives) Propagate(ctl *work.Control, entropic Entropic, softness float64,
-) (_ *Propagation, chosen float64, warning string) {
-	if r.closeness < leastBelief {
-		return nil, softness, "The guidance shows no benefit: the sources of a clone are far apart, " +
-			"so its targets say little about any one of them."
+// Propagate is nil where the sources of a clone are too far apart.
+func (r *Relatives) Propagate(ctl *work.Control) *Propagation {
+	closeness, beliefs := r.closeness(), prior.Model.Strangers
+	if closeness == 0 {
+		return nil
 	}
-	held, links := r.holdOut(r.Clones), r.binnedLinks()
-	losses, settings, uniform := r.scoreCandidates(ctl, entropic, held, links)
-	belief := r.closeness * beliefInFew(len(r.Clones)) * clipped(gainInErrors(losses, uniform, held)/clearGain)
-	if belief < leastBelief || len(r.Clones) == 1 {
-		if len(r.Clones) >= enoughClones {
-			warning = "The guidance shows no benefit: the clones cannot be told from random groups. Check that the ids line up."
-		}
-		return nil, softness, warning
-	}
-	best := r.bag(losses, settings, []float64{usualEntropicWeight, softness}, held)
-	prior := best[0] / belief
-
+	links := r.binnedLinks()
 	linked := array.Where(links.Rows, func(anchor int) bool { return vec.Sum(links.Row(anchor)) > 0 })
 	points := r.Whole.X.Pick(array.Pick(r.sources.Anchors, linked)).Divided(r.units.Source)
-	centres := points.Slice(0, min(mostRank, points.Rows))
+	centres := points.Slice(0, min(mostGroups, points.Rows))
 	_, groups := cost.CTransform(ctl, cost.Squared(points, centres), make([]float64, centres.Rows))
 	starts, ends := array.New(links.Rows, centres.Rows), array.New(centres.Rows, links.Cols)
 	for k, anchor := range linked {
-		starts.Set(anchor, groups[k], vec.Sum(links.Row(anchor))/prior)
+		starts.Set(anchor, groups[k], closeness*vec.Sum(links.Row(anchor))/beliefs.UnguidedWeight)
 		vec.Axpy(ends.Row(groups[k]), 1, links.Row(anchor))
 	}
-	spread := &Propagation{r.sources.Spread(ctl, starts, walkSteps), r.targets.Spread(ctl, ends.T().Clone(), walkSteps)}
-	return spread, Between(softness, best[1], belief), ""
+	return &Propagation{
+		evidence: r.sources.Spread(ctl, starts),
+		density:  r.targets.Spread(ctl, ends.T().Clone()),
+	}
 }
 
 // targetShares is how a clone's targets are shared among the anchors.
@@ -105,99 +70,6 @@ func (r *Relatives) binnedLinks() array.Matrix {
 		}
 	}
 	return links
-}
-
-// forecasts are measures on the target anchors, a row for each held-out source, with what an
-// energy score needs of them.
-type forecasts struct {
-	rows, timesDistances array.Matrix
-	toTruth, toItself    []float64
-}
-
-func newForecasts(ctl *work.Control, e validation.EnergyScore, rows, toTruths array.Matrix) forecasts {
-	f := forecasts{rows: rows, timesDistances: linalg.MulT(ctl, rows, e.Distances)}
-	for k := range rows.Rows {
-		f.toTruth = append(f.toTruth, vec.Dot(rows.Row(k), toTruths.Row(k)))
-		f.toItself = append(f.toItself, vec.Dot(rows.Row(k), f.timesDistances.Row(k)))
-	}
-	return f
-}
-
-// scoreCandidates has the energy score of each candidate's row for each held-out source, and that of a uniform row.
-func (r *Relatives) scoreCandidates(ctl *work.Control, eachSoftness Entropic, held []heldOutSource, links array.Matrix,
-) (losses array.Matrix, settings [][]float64, uniform []float64) {
-	anchors := r.Whole.Pick(r.sources.Anchors, r.targets.Anchors)
-	score := validation.NewEnergyScore(ctl, anchors.Y, r.units.Target)
-	toTruths, rows := array.New(len(held), links.Cols), make([]int, len(held))
-	even := array.New(len(held), links.Cols)
-	for k, source := range held {
-		cols := r.Clones[source.clone].Cols
-		cols = array.Pick(cols, array.Spaced(len(cols), 4*observed.MostSuccessors))
-		copy(toTruths.Row(k), score.DistancesTo(r.Whole.Y.Pick(cols)))
-		copy(even.Row(k), anchors.B)
-		rows[k] = source.row
-	}
-	blind := newForecasts(ctl, score, even, toTruths)
-	uniform = blind.toTruth
-	vec.Axpy(uniform, -0.5, blind.toItself)
-
-	near := newForecasts(ctl, score, r.spreadWithoutOwn(ctl, held, links), toTruths)
-	losses = array.New(len(cloneSoftnesses)*len(entropicWeights), len(held))
-	eachSoftness(anchors, r.Whole.X.Pick(rows), cloneSoftnesses, func(at int, rows array.Matrix) {
-		entropic := newForecasts(ctl, score, rows, toTruths)
-		for k := range held {
-			evidence, across := vec.Sum(near.rows.Row(k)), vec.Dot(near.timesDistances.Row(k), rows.Row(k))
-			for w, prior := range entropicWeights {
-				total := evidence + prior
-				within := near.toItself[k] + 2*prior*across + prior*prior*entropic.toItself[k]
-				losses.Set(len(settings)+w, k, (near.toTruth[k]+prior*entropic.toTruth[k])/total-within/(2*total*total))
-			}
-		}
-		for _, prior := range entropicWeights {
-			settings = append(settings, []float64{prior, cloneSoftnesses[at]})
-		}
-	})
-	return losses, settings, uniform
-}
-
-// spreadWithoutOwn has, for each held-out source, the smoothed links of all other clones.
-func (r *Relatives) spreadWithoutOwn(ctl *work.Control, held []heldOutSource, links array.Matrix) array.Matrix {
-	reach := r.sources.Smooth(ctl, linalg.Identity(links.Rows), walkSteps)
-	around := r.sources.Smooth(ctl, links, walkSteps)
-	ends := array.New(len(held), links.Cols)
-	for k, source := range held {
-		c, home, own := r.Clones[source.clone], r.sources.Home[source.row], 0.0
-		for _, i := range c.Rows {
-			own += sourceWeight(c) * reach.At(home, r.sources.Home[i])
-		}
-		copy(ends.Row(k), around.Row(home))
-		vec.Axpy(ends.Row(k), -own, r.targetShares(c))
-	}
-	spread := r.targets.Smooth(ctl, ends.T().Clone(), walkSteps).T().Clone()
-	for k := range held {
-		if evidence := vec.Sum(ends.Row(k)); evidence > 1e-9 {
-			array.ScaleTo(evidence, spread.Row(k))
-		}
-	}
-	return spread
-}
-
-// gainInErrors is by how many standard errors, over the clones, the best candidate's losses are below the usual ones.
-func gainInErrors(losses array.Matrix, usual []float64, held []heldOutSource) float64 {
-	weights, totals := make([]float64, len(held)), make([]float64, losses.Rows)
-	for k, source := range held {
-		weights[k] = source.weight
-	}
-	array.ScaleTo(1, weights)
-	for candidate := range totals {
-		totals[candidate] = vec.Dot(weights, losses.Row(candidate))
-	}
-	best, gain := losses.Row(slices.Index(totals, slices.Min(totals))), vec.Dot(weights, usual)-slices.Min(totals)
-	byClone := make([]float64, held[len(held)-1].clone+1)
-	for k, source := range held {
-		byClone[source.clone] += weights[k] * (usual[k] - best[k] - gain)
-	}
-	return gain / math.Sqrt(vec.Dot(byClone, byClone)+1e-300)
 }
 
 // MeanShare is the share of these sources' rows that follows the clones, and 0 for nil.

@@ -6,24 +6,21 @@ import (
 	"reshapeot/internal/core/array"
 	"reshapeot/internal/core/internal/vec"
 	"reshapeot/internal/core/metric"
+	"reshapeot/internal/core/prior"
 	"reshapeot/internal/core/work"
 )
-
-// From a gate that is the same everywhere to one that follows the links closely.
-var gatePenalties = []float64{1e3, 1, 0.1, 0.01}
 
 // gate regresses the kind of move on the position.
 type gate struct {
 	fit ridgeFit
 	// shares has the held-out probabilities of the kinds, a row for each source.
-	shares  array.Matrix
-	chosen  int
-	penalty float64
-	steps   int
+	shares array.Matrix
+	chosen int
+	steps  int
 }
 
-// refit takes each link's count as a move of each kind. Every few steps, it chooses the design and the
-// penalty anew by their held-out log score.
+// refit takes each link's count as a move of each kind. Every few steps, it chooses the design anew
+// by its held-out log score.
 func (g gate) refit(ctl *work.Control, d *Data, links Links, counts [][]float64) gate {
 	rows, places := links.sources()
 	seen := array.New(len(rows), len(counts))
@@ -43,18 +40,12 @@ func (g gate) refit(ctl *work.Control, d *Data, links Links, counts [][]float64)
 		if number != g.chosen && !anew {
 			continue
 		}
-		regression := design.regression(ctl, rows, responses, weights)
-		for _, penalty := range gatePenalties {
-			if penalty != g.penalty && !anew {
-				continue
-			}
-			fit := regression.solve(ctl, penalties{firstPenalties[0], penalty, penalty})
-			shares := metric.ToShares(design.heldOut(ctl, fit, rows, responses))
-			logShares := shares.Pick(rows).Data
-			vec.Log(logShares)
-			if score := vec.Dot(seen.Data, logShares); !(score <= bestScore) {
-				best, bestScore = gate{fit, shares, number, penalty, g.steps + 1}, score
-			}
+		fit := design.regression(ctl, rows, responses, weights).solve(ctl, prior.Model.Penalties)
+		shares := metric.ToShares(design.heldOut(ctl, fit, rows, responses))
+		logShares := shares.Pick(rows).Data
+		vec.Log(logShares)
+		if score := vec.Dot(seen.Data, logShares); !(score <= bestScore) {
+			best, bestScore = gate{fit, shares, number, g.steps + 1}, score
 		}
 	}
 	return best

@@ -12,6 +12,7 @@ import (
 	"reshapeot/internal/core/associate"
 	"reshapeot/internal/core/internal/vec"
 	"reshapeot/internal/core/metric"
+	"reshapeot/internal/core/prior"
 	"reshapeot/internal/core/work"
 )
 
@@ -54,13 +55,10 @@ func (f *Family) Fit(ctl *work.Control, d *Data, links Links) Model {
 	return Settle(ctl, unfitted.Refit(ctl, links), links)
 }
 
-// With more moves than this, no single one decides a fit.
-const manyMoves = 60
-
 // Settle refits until the noise and the penalties suit the links, which takes longer where they are few.
 func Settle(ctl *work.Control, m Model, links Links) Model {
 	steps := 1
-	if links.Total() <= manyMoves {
+	if links.Total() <= prior.Model.ManyMoves {
 		steps = 4
 	}
 	for range steps {

@@ -6,14 +6,12 @@ import (
 	"reshapeot/internal/core/array"
 	"reshapeot/internal/core/internal/linalg"
 	"reshapeot/internal/core/internal/vec"
+	"reshapeot/internal/core/prior"
 	"reshapeot/internal/core/work"
 )
 
 // penalties has a ridge penalty for each group of a basis.
-type penalties [3]float64
-
-// The evidence starts from a free constant, nearly free slopes and a cautious curve.
-var firstPenalties = penalties{1e-3, 0.1, 1}
+type penalties = [3]float64
 
 // regression is a weighted least-squares problem, ready for any penalties.
 type regression struct {
@@ -82,7 +80,7 @@ func evidencePenalties(ctl *work.Control, fits []ridgeFit, n *noise) penalties {
 		}
 		vec.Axpy(determined[:], 1, fit.determined[:])
 	}
-	p := firstPenalties
+	p := prior.Model.Penalties
 	for group := range p {
 		// Beyond these bounds a penalty changes nothing, and could not come back.
 		if ratio := determined[group] / squares[group]; !math.IsNaN(ratio) {

@@ -36,4 +36,4 @@ func (s slope) without(own slope, weight, total float64) (gain, distance float64
 }
 
 // An offset has this much weight at the snapshots' means, which is where it is without any link.
-const offsetWeight = 1e-3
+var offsetWeight = prior.Model.Penalties[0]

@@ -66,7 +66,7 @@ func (s smooth) refit(ctl *work.Control, kinds []goals, n *noise) (trend, []arra
 // fitRest gives the directions off the axes only a constant. There are so many that a regression
 // would learn each target by heart, through the links of its neighbours.
 func (s smooth) fitRest(ctl *work.Control, g goals, rest array.Matrix) ridgeFit {
-	return s.constant().regression(ctl, g.rows, rest, g.weights).solve(ctl, firstPenalties)
+	return s.constant().regression(ctl, g.rows, rest, g.weights).solve(ctl, prior.Model.Penalties)
 }
 
 // choose fits the chosen design and, every few steps, the others. It keeps the least held-out error.

@@ -5,22 +5,17 @@ import (
 
 	"reshapeot/internal/core/array"
 	"reshapeot/internal/core/cost"
+	"reshapeot/internal/core/prior"
 	"reshapeot/internal/core/work"
 )
 
-const (
-	// So many sources vote, each for its moves to so many of the nearest targets.
-	Voters, Votes = 128, 20
-	// Two moves are the same if their squared distance is this share of that between neighbouring targets.
-	sameMove = 0.12
-	// A move needs the votes of this share of the voters, which is about twice what chance gives.
-	leastVotes = 0.2
-)
+// So many sources vote, each for its moves to so many of the nearest targets.
+const Voters, Votes = 128, 20
 
 // CommonMoves are at most two of those that so many sources voted for, found as in a Hough transform.
 // spacing is the squared distance between neighbouring targets.
 func CommonMoves(ctl *work.Control, moves array.Matrix, sources int, spacing float64) array.Matrix {
-	among, counts, radius := cost.Squared(moves, moves), make([]float64, moves.Rows), sameMove*spacing
+	among, counts, radius := cost.Squared(moves, moves), make([]float64, moves.Rows), prior.Model.SameMove*spacing
 	cost.EachBlock(ctl, among, func(i0, _ int, block [][]float64) {
 		for r, distances := range block {
 			for _, distance := range distances {
@@ -31,7 +26,7 @@ func CommonMoves(ctl *work.Control, moves array.Matrix, sources int, spacing flo
 		}
 	})
 	var peaks []int
-	for len(peaks) < 2 && slices.Max(counts) >= leastVotes*float64(sources) {
+	for len(peaks) < 2 && slices.Max(counts) >= prior.Model.LeastVotes*float64(sources) {
 		peak := slices.Index(counts, slices.Max(counts))
 		for k := range counts {
 			if among.At(peak, k) < 9*radius {
@@ -62,7 +57,7 @@ func (d *Data) Voted(ctl *work.Control, trust []float64) (models []Model) {
 		peaks := common.Slice(0, count+1)
 		var links Links
 		for k := range moves.Rows {
-			if _, distance := nearestRow(peaks, moves.Row(k)); distance < 2*sameMove*spacing {
+			if _, distance := nearestRow(peaks, moves.Row(k)); distance < 2*prior.Model.SameMove*spacing {
 				links.Add(ballots.From[k], ballots.To[k], 1)
 			}
 		}

@@ -8,22 +8,19 @@ import (
 	"reshapeot/internal/core/lineage"
 	"reshapeot/internal/core/metric"
 	"reshapeot/internal/core/observed"
+	"reshapeot/internal/core/prior"
 	"reshapeot/internal/core/tune"
 	"reshapeot/internal/core/work"
 )
 
-const (
-	// Features whose spreads differ by more than this are taken to have different units.
-	mostUnequalSpreads = 100
-	// The shift is estimated on this many points a side. That of the mean must make a plan cheaper by this factor.
-	shiftPoints, clearlyDearer = 400, 1.7
-)
+// The shift and the spacing are estimated on this many points a side.
+const shiftPoints = 400
 
 // plainUnits are the given ones, unless they are plainly mixed. Between strangers nothing tells
 // signal from noise but its size, so principal components must not be scaled to one spread.
 func (s *Strangers) plainUnits() lineage.Units {
 	ifMixed := func(scale []float64) []float64 {
-		if slices.Max(scale) > mostUnequalSpreads*slices.Min(scale) {
+		if slices.Max(scale) > prior.Model.Strangers.MostUnequalSpreads*slices.Min(scale) {
 			return scale
 		}
 		return nil
@@ -52,7 +49,7 @@ func (s *Strangers) plainCost(ctl *work.Control, units []float64) *metric.Metric
 	if !s.LearnsGrowth {
 		return byMean
 	}
-	penalties := s.penaltiesAt(usualSoftness, medianCost(ctl, sample, byMean))
+	penalties := s.penaltiesAt(prior.Model.Strangers.LeastSoftness, medianCost(ctl, sample, byMean))
 	refine := func(m *metric.Metric) (*metric.Metric, float64) {
 		solved := penalties.solve(ctl, sample, m, roughTolerance, nil)
 		return shiftedBy(array.ScaleTo(1, solved.Sent)), solved.Value
@@ -61,7 +58,7 @@ func (s *Strangers) plainCost(ctl *work.Control, units []float64) *metric.Metric
 	fromMean, _ := refine(byMean)
 	_, restValue := refine(fromRest)
 	_, meanValue := refine(fromMean)
-	if restValue > clearlyDearer*meanValue {
+	if restValue > prior.Model.Strangers.ClearlyDearer*meanValue {
 		return fromMean
 	}
 	return fromRest

@@ -9,6 +9,7 @@ import (
 	"reshapeot/internal/core/motion"
 	"reshapeot/internal/core/observed"
 	"reshapeot/internal/core/plan"
+	"reshapeot/internal/core/prior"
 	"reshapeot/internal/core/selection"
 	"reshapeot/internal/core/solve"
 	"reshapeot/internal/core/validation"
@@ -49,41 +50,44 @@ type Context struct {
 // NewResampled chooses the cost and the softness, and how far to follow the clones.
 func NewResampled(ctl *work.Control, d *observed.Data, fit selection.Fit, c Context) *Strangers {
 	s := &Strangers{common: common{Data: d, strangers: true}, Context: c}
-	units := s.plainUnits()
-	var relatives *lineage.Relatives
-	if len(d.Clones) > 0 || c.InCourse && d.Pairs.Count() > 0 {
-		relatives = lineage.New(ctl, d, units, c.Seed)
-	}
 	// Pairs that the caller tracked make the model the cost. Clones and borrowed pairs must earn it that place.
-	costs, belief := []Cost{nil}, 1.0
-	if c.NeedsModel || !c.InCourse && d.Outside > 0 && c.Sound {
-		units = lineage.Units{Source: d.SourceScale, Target: d.TargetScale}
-	} else {
+	costs, units := []Cost{nil}, lineage.Units{Source: d.SourceScale, Target: d.TargetScale}
+	tracked := !c.InCourse && d.Outside > 0 && c.Sound
+	if !c.NeedsModel && !tracked {
+		units = s.plainUnits()
 		costs = []Cost{Fixed(s.plainCost(ctl, units.Source)), nil}
-		if relatives != nil {
-			belief = relatives.Belief()
-		}
 	}
 	sample := d.Free.Sample(observed.Softness.Random(c.Seed), softening.Points)
-	unguided := s.unguidedSoftness(ctl, units.Source)
-	softness := unguided
+	softness := s.unguidedSoftness(ctl, units.Source)
 	s.cost = costs[0]
-	if c.Sound && len(d.Groups) > 1 && belief > 0 {
-		s.cost, softness = s.chooseSoftness(ctl, fit, sample, units.Target, costs, rivalMargin/belief)
-		softness = lineage.Between(unguided, softness, belief)
+	if c.Sound && len(d.Groups) > 1 {
+		cost, heldOut := s.chooseSoftness(ctl, fit, sample, units.Target, costs)
+		// Relatives end further apart than one source's own descendants would.
+		if s.cost = cost; len(d.Clones) == 0 || !s.Plain() {
+			softness = heldOut
+		}
 	}
-	m := s.Metric(ctl, fit)
+	s.penalties = s.penaltiesAt(softness, medianCost(ctl, sample, s.Metric(ctl, fit)))
 	if len(d.Clones) > 0 {
-		if s.Plain() {
-			softness = unguided // the clones judge it better
-		}
-		s.propagation, softness, s.Warning = relatives.Propagate(ctl, s.entropic(ctl, m), softness)
-		if c.InCourse {
-			s.growth = relatives.Growth(ctl)
-		}
+		s.followClones(ctl)
 	}
-	s.penalties = s.penaltiesAt(softness, medianCost(ctl, sample, m))
 	return s
+}
+
+func (s *Strangers) followClones(ctl *work.Control) {
+	relatives := lineage.New(ctl, s.Data, s.plainUnits(), s.Seed)
+	if s.InCourse {
+		s.growth = relatives.Growth(ctl)
+	}
+	switch propagation := relatives.Propagate(ctl); {
+	case propagation == nil:
+		s.Warning = "The guidance shows no benefit: the sources of a clone are far apart, " +
+			"so its targets say little about any one of them."
+	case !s.Sound && len(s.Clones) >= prior.Model.EnoughPairs:
+		s.Warning = "The guidance shows no benefit: the clones cannot be told from random groups. Check that the ids line up."
+	default:
+		s.propagation = propagation
+	}
 }
 
 func forStrangers(ctl *work.Control, fit selection.Fit, trusted observed.Pairs) *metric.Metric {

@@ -7,9 +7,9 @@ import (
 	"reshapeot/internal/core/array"
 	"reshapeot/internal/core/cost"
 	"reshapeot/internal/core/internal/vec"
-	"reshapeot/internal/core/lineage"
 	"reshapeot/internal/core/metric"
 	"reshapeot/internal/core/observed"
+	"reshapeot/internal/core/prior"
 	"reshapeot/internal/core/selection"
 	"reshapeot/internal/core/solve"
 	"reshapeot/internal/core/validation"
@@ -17,22 +17,10 @@ import (
 	"reshapeot/internal/core/work"
 )
 
-const (
-	// The marginals of a trial's plan are off by at most this share of the mass.
-	roughTolerance, softIterations = 1e-2, 5000
-	// As shares of the median cost: the range of reg where no pairs tell better, and the price of unknown growth.
-	usualSoftness, noisySoftness, usualGrowthPrice = 0.1, 0.25, 0.2
-	// Within that range, reg is this share of the squared distance between neighbours.
-	spacingShare = 0.9
-	// The standard errors by which a learned cost must beat the plain one, given clones.
-	rivalMargin = 2
-)
+// The marginals of a trial's plan are off by at most this share of the mass.
+const roughTolerance, softIterations = 1e-2, 5000
 
-var (
-	softening = validation.Effort{Folds: 3, Points: 160, Hidden: 50}
-	// Candidates for reg, as shares of the median cost. Each solve starts from the one before.
-	softnesses = []float64{0.3, 0.1, 0.03, 0.01}
-)
+var softening = validation.Effort{Folds: 3, Points: 160, Hidden: 50}
 
 // penalties are those of an entropic plan: reg, and the weight of the KL divergence of its
 // row sums from the sources' weights, which +Inf holds to them.
@@ -40,7 +28,7 @@ type penalties struct{ reg, growthPrice float64 }
 
 func (s *Strangers) penaltiesAt(softness, medianCost float64) penalties {
 	if s.LearnsGrowth {
-		return penalties{softness * medianCost, usualGrowthPrice * medianCost}
+		return penalties{softness * medianCost, prior.Model.Strangers.GrowthPrice * medianCost}
 	}
 	return penalties{softness * medianCost, math.Inf(1)}
 }
@@ -59,13 +47,13 @@ func (s *Strangers) unguidedSoftness(ctl *work.Control, units []float64) float64
 	points := s.Free.Sample(observed.Softness.Random(s.Seed), shiftPoints).X.Divided(units)
 	spacing := walk.New(ctl, points, array.Range(points.Rows)).Spacing
 	spacing /= medianCost(ctl, observed.Pool{X: points, Y: points}, nil)
-	return min(max(spacingShare*spacing, usualSoftness), noisySoftness)
+	return min(max(spacing, prior.Model.Strangers.LeastSoftness), prior.Model.Strangers.MostSoftness)
 }
 
 // chooseSoftness picks a cost and its reg, as a share of the median cost, by the energy score of
-// held-out sources' rows. A later cost must beat the first by `margin` standard errors.
+// held-out sources' rows. A later cost must beat the first clearly.
 func (s *Strangers) chooseSoftness(ctl *work.Control, fit selection.Fit, sample observed.Pool, units []float64,
-	costs []Cost, margin float64,
+	costs []Cost,
 ) (chosen Cost, softness float64) {
 	folds := softening.Split(s.Data, observed.Softness.Random(s.Seed))
 	energy := validation.NewEnergyScore(ctl, sample.Y, units)
@@ -75,20 +63,20 @@ func (s *Strangers) chooseSoftness(ctl *work.Control, fit selection.Fit, sample 
 		refitted := fit.Refit(serial, folds[k].Trust, nil)
 		for _, option := range costs {
 			m := common{s.Data, option, true}.Metric(serial, refitted)
-			s.entropic(serial, m)(sample, hidden.Source, softnesses, func(_ int, rows array.Matrix) {
+			for _, rows := range s.rowsAtEachSoftness(serial, m, sample, hidden.Source) {
 				errors := make(validation.Errors, hidden.Count())
 				for i, weight := range hidden.Weights {
-					errors[i] = validation.Error{Weight: weight, Length: energy.Of(rows.Row(i), hidden.Target.Slice(i, i+1))}
+					errors[i] = validation.Error{Weight: weight, Length: energy.Of(rows.Row(i), hidden.Target.Row(i))}
 				}
 				scores[k] = append(scores[k], errors)
-			})
+			}
 		}
 	})
 	usual, softness := bestSoftness(scores, 0)
 	chosen = costs[0]
 	for k, option := range costs {
-		errors, own := bestSoftness(scores, k*len(softnesses))
-		if gain, variance, _ := errors.Gain(usual); gain > margin*math.Sqrt(variance) {
+		errors, own := bestSoftness(scores, k*len(prior.Model.Strangers.Softnesses))
+		if gain, variance, _ := errors.Gain(usual); gain > prior.Model.Strangers.RivalMargin*math.Sqrt(variance) {
 			chosen, softness = option, own
 		}
 	}
@@ -97,7 +85,7 @@ func (s *Strangers) chooseSoftness(ctl *work.Control, fit selection.Fit, sample 
 
 // bestSoftness pools the folds' scores of one cost, which begin at first.
 func bestSoftness(byFold [][]validation.Errors, first int) (best validation.Errors, softness float64) {
-	for at, candidate := range softnesses {
+	for at, candidate := range prior.Model.Strangers.Softnesses {
 		var pooled validation.Errors
 		for _, scores := range byFold {
 			pooled = append(pooled, scores[first+at]...)
@@ -109,20 +97,21 @@ func bestSoftness(byFold [][]validation.Errors, first int) (best validation.Erro
 	return best, softness
 }
 
-func (s *Strangers) entropic(ctl *work.Control, m *metric.Metric) lineage.Entropic {
-	return func(sample observed.Pool, sources array.Matrix, shares []float64, visit func(int, array.Matrix)) {
-		unit, costs := medianCost(ctl, sample, m), work.Must(m.Source(ctl, sources, sample.Y))
-		var solved *solve.Result
-		for at, share := range shares {
-			solved = s.penaltiesAt(share, unit).solve(ctl, sample, m, roughTolerance, solved)
-			rows := array.New(sources.Rows, sample.Y.Rows)
-			cost.EachRow(ctl, costs, new(cost.Block), 0, sources.Rows, func(i int, costs []float64) {
-				vec.Gibbs(rows.Row(i), costs, solved.V, vec.MinDiff(costs, solved.V), 1/(share*unit))
-				copy(rows.Row(i), array.ScaleTo(1, array.Products(rows.Row(i), sample.B)))
-			})
-			visit(at, rows)
-		}
+// rowsAtEachSoftness solves a sample, and gives the distribution over its targets that each of some other sources would get.
+func (s *Strangers) rowsAtEachSoftness(ctl *work.Control, m *metric.Metric, sample observed.Pool, sources array.Matrix,
+) (bySoftness []array.Matrix) {
+	unit, costs := medianCost(ctl, sample, m), work.Must(m.Source(ctl, sources, sample.Y))
+	var solved *solve.Result
+	for _, share := range prior.Model.Strangers.Softnesses {
+		solved = s.penaltiesAt(share, unit).solve(ctl, sample, m, roughTolerance, solved)
+		rows := array.New(sources.Rows, sample.Y.Rows)
+		cost.EachRow(ctl, costs, new(cost.Block), 0, sources.Rows, func(i int, costs []float64) {
+			vec.Gibbs(rows.Row(i), costs, solved.V, vec.MinDiff(costs, solved.V), 1/(share*unit))
+			copy(rows.Row(i), array.ScaleTo(1, array.Products(rows.Row(i), sample.B)))
+		})
+		bySoftness = append(bySoftness, rows)
 	}
+	return bySoftness
 }
 
 // medianCost is positive, also where most points coincide.

@@ -18,6 +18,10 @@ type Priors struct {
 	// CurveWidths are the RBF features' gammas, over the sources' variance: bends across the whole
 	// cloud, and across about a quarter and a sixteenth of it.
 	CurveWidths []float64
+	// Penalties are a ridge's until the evidence sets them: a free constant, nearly free slopes and a cautious curve.
+	Penalties [3]float64
+	// ManyMoves is the number beyond which no single one decides a fit, and tails can be told apart.
+	ManyMoves float64
 	// Bandwidths are the variances of the background's kernels, as shares of the targets' own.
 	Bandwidths []float64
 
@@ -45,12 +49,27 @@ type Priors struct {
 	// first guess of the share of odd moves.
 	Sure float64
 
+	// From ManyFeatures on, partners widen the gap behind the nearest target by the factor PartnersGap. In fewer,
+	// they hide among the neighbours until the drift is learned.
+	ManyFeatures int
+	PartnersGap  float64
+	// LinksForEachSlope is more than the three or so sure links that a regression makes between strangers, for each of a feature's slopes.
+	LinksForEachSlope int
+	// Two moves are the SameMove if their squared distance is this share of that between neighbouring targets. A common
+	// one needs the share LeastVotes of the voters, which is about twice what chance gives.
+	SameMove, LeastVotes float64
+
+	// With fewer than EnoughPairs, or clones, a real benefit often fails to show.
+	EnoughPairs int
+	// LeastBenefit is the share of classical OT's error that guidance must save, to be worth following.
+	LeastBenefit float64
 	// RightShares are the shares of right pairs that guidance may have: mostly right, or mostly wrong.
 	RightShares []float64
 	// Sharpnesses say how highly a right pair ranks. The lowest is for relatives, which are only somewhat alike.
 	Sharpnesses []float64
 
-	Film FilmPriors
+	Strangers StrangerPriors
+	Film      FilmPriors
 }
 
 // Model is what all calls use. Nothing changes it.
@@ -60,6 +79,8 @@ var Model = Priors{
 	GainSpread:    0.4,
 	FaintVariance: 0.02,
 	CurveWidths:   []float64{0.25, 1, 4},
+	Penalties:     [3]float64{1e-3, 0.1, 1},
+	ManyMoves:     60,
 	Bandwidths:    []float64{1, 1. / 4, 1. / 16, 1. / 64, 1. / 256},
 
 	ExtraPrice:       2,
@@ -74,10 +95,19 @@ var Model = Priors{
 	Imagined:     0.3,
 	Sure:         0.95,
 
-	RightShares: []float64{0.98, 0.9, 0.75, 0.4, 0.2, 0},
-	Sharpnesses: []float64{1, 3, 6, 12},
+	ManyFeatures:      7,
+	PartnersGap:       1.4,
+	LinksForEachSlope: 4,
+	SameMove:          0.12,
+	LeastVotes:        0.2,
 
-	Film: film,
+	EnoughPairs:  20,
+	LeastBenefit: 0.05,
+	RightShares:  []float64{0.98, 0.9, 0.75, 0.4, 0.2, 0},
+	Sharpnesses:  []float64{1, 3, 6, 12},
+
+	Strangers: strangers,
+	Film:      film,
 }
 
 // Extra is the price of one thing beyond the usual model, given so many observations.

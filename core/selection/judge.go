@@ -13,9 +13,6 @@ import (
 // A pair's source is ranked among so many others. Among fewer, even the first rank looks like chance.
 const fewestRivals, mostRivals = 8, 256
 
-// With fewer pairs, right ones often cannot be told from each other either.
-const enoughPairs = 20
-
 // Verdict is what is believed of the tracked pairs.
 type Verdict struct {
 	// Sound tells whether most are right, and Informative whether surely some are.
@@ -83,7 +80,7 @@ func Judge(ctl *work.Control, fits ...Fit) Verdict {
 	verdict, tracked := weigh(ctl, fits, rows[:d.N]), rows[d.N:]
 	// Shuffled pairs from a few places can pass for moves between those places. So many must
 	// also be told from each other.
-	if len(tracked) >= enoughPairs && !weigh(ctl, fits, tracked).Informative {
+	if len(tracked) >= prior.Model.EnoughPairs && !weigh(ctl, fits, tracked).Informative {
 		verdict.Sound, verdict.Informative = false, false
 	}
 	return verdict

@@ -113,9 +113,8 @@ func (t *Task) Search(ctl *work.Control, starts []Fit, linked ...Fit) (found Sel
 	return found
 }
 
-// Shortlist fits each family to the pairs alone, and gives the best fits. Only the usual family and
-// the best of the others remain in the task.
-func (t *Task) Shortlist(ctl *work.Control) (_ *Task, starts []Fit) {
+// FromPairs fits each family to the pairs alone, and the usual one with several kinds of move too. The best come first.
+func (t *Task) FromPairs(ctl *work.Control) (starts []Fit) {
 	pairs, usual := t.trustedPairs(), t.Families[0]
 	var mixtures []motion.Model
 	starts = make([]Fit, len(t.Families))
@@ -131,6 +130,12 @@ func (t *Task) Shortlist(ctl *work.Control) (_ *Task, starts []Fit) {
 		starts = append(starts, t.newFit(ctl, usual, model))
 	}
 	sortByScore(starts)
+	return starts
+}
+
+// Shortlist gives the best fits to the pairs. Only the usual family and the best of the others remain in the task.
+func (t *Task) Shortlist(ctl *work.Control) (*Task, []Fit) {
+	starts, usual := t.FromPairs(ctl), t.Families[0]
 	shortened := *t
 	shortened.Families = []*motion.Family{usual}
 	for _, start := range starts {

@@ -10,6 +10,8 @@ import (
 	"reshapeot/internal/core/motion"
 	"reshapeot/internal/core/observed"
 	"reshapeot/internal/core/population"
+	"reshapeot/internal/core/prior"
+	"reshapeot/internal/core/selection"
 	"reshapeot/internal/core/work"
 )
 
@@ -18,12 +20,6 @@ const (
 	manyPairs, thinnedPoints = 1 << 23, 1000
 	// The test for partners takes so many sources, and so many neighbours of each.
 	probes, probeNeighbours = 400, 9
-	// In fewer dimensions than this, a partner hides among the neighbours until the drift is learned.
-	leastDimension = 7
-	// Partners widen the gap behind the nearest target by at least this factor.
-	partnersGap = 1.4
-	// Between strangers, a regression makes up to about three sure links for each slope of a feature.
-	linksForEachSlope = 4
 )
 
 // thinStrangers replaces large snapshots by samples, for the model, if they are said or seen to
@@ -47,7 +43,7 @@ func (r request) thinStrangers(ctl *work.Control) bool {
 	return true
 }
 
-// mayHavePartners looks for them with each snapshot standardised, and under each family's fit to the pairs.
+// mayHavePartners looks for them with each snapshot standardised, and under each model of the pairs.
 func (r request) mayHavePartners(ctl *work.Control, thinned *observed.Data) bool {
 	if !r.TwoSpaces && nearestStandsOut(ctl, r.standardisedSquares()) {
 		return true
@@ -55,10 +51,10 @@ func (r request) mayHavePartners(ctl *work.Control, thinned *observed.Data) bool
 	if r.Pairs.Count() == 0 {
 		return false
 	}
-	data, rows := motion.NewData(ctl, thinned), array.Spaced(r.Free.X.Rows, probes)
-	return slices.ContainsFunc(r.families(), func(family *motion.Family) bool {
-		m := family.Fit(ctl, data, data.Pairs).Metric(ctl)
-		return nearestStandsOut(ctl, work.Must(m.Source(ctl, r.Free.X.Pick(rows), r.Free.Y)))
+	task := selection.Task{Data: motion.NewData(ctl, thinned), Families: r.families(), Trust: array.Ones(r.Pairs.Count())}
+	probed := r.Free.X.Pick(array.Spaced(r.Free.X.Rows, probes))
+	return slices.ContainsFunc(task.FromPairs(ctl), func(fit selection.Fit) bool {
+		return nearestStandsOut(ctl, work.Must(fit.Model.Metric(ctl).Source(ctl, probed, r.Free.Y)))
 	})
 }
 
@@ -67,14 +63,14 @@ func (r request) mayHavePartners(ctl *work.Control, thinned *observed.Data) bool
 // most of the sources, or far more links than it has slopes, or partners that show without any model.
 func (l *lesson) vouchesForItself(ctl *work.Control) bool {
 	open, features := l.Open.Best(), l.Free.X.Cols
-	if l.verdict.Sound || l.TwoSpaces || features < leastDimension || l.settled() {
+	if l.verdict.Sound || l.TwoSpaces || features < prior.Model.ManyFeatures || l.settled() {
 		return false
 	}
-	if open.Posterior.SureShare()*float64(open.N) >= float64(linksForEachSlope*min(features, linalg.MostAxes)) {
+	if open.Posterior.SureShare()*float64(open.N) >= float64(prior.Model.LinksForEachSlope*min(features, linalg.MostAxes)) {
 		return false
 	}
 	first, later := neighbourGaps(ctl, l.standardisedSquares())
-	return first < partnersGap*later
+	return first < prior.Model.PartnersGap*later
 }
 
 // standardisedSquares are the distances from some sources to all targets, with each snapshot standardised.
@@ -86,7 +82,7 @@ func (r request) standardisedSquares() cost.Source {
 // nearestStandsOut is false only where the nearest target is clearly one among many.
 func nearestStandsOut(ctl *work.Control, squares cost.Source) bool {
 	first, later := neighbourGaps(ctl, squares)
-	return !(later < 1.0/leastDimension && first < partnersGap*later)
+	return !(later < 1/float64(prior.Model.ManyFeatures) && first < prior.Model.PartnersGap*later)
 }
 
 // neighbourGaps has the mean gap behind the nearest target, and that behind the next ones. Among strangers

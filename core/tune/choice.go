@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"reshapeot/internal/core/prior"
 	"reshapeot/internal/core/validation"
 )
 
@@ -27,20 +28,13 @@ func preferred(candidates ...validation.Errors) int {
 	return best
 }
 
-const (
-	// With fewer pairs, a real benefit often fails to show.
-	enoughPairs = 20
-	// A smaller gain is no benefit.
-	leastBenefit = 0.05
-)
-
 // ShowsNoBenefit needs evidence: enough pairs, or a gain two standard errors short of a benefit.
 func ShowsNoBenefit(own, classical validation.Errors) bool {
 	gain, variance, _ := own.Gain(classical)
-	if own.Count() < enoughPairs {
+	if own.Count() < float64(prior.Model.EnoughPairs) {
 		gain += 2 * math.Sqrt(variance)
 	}
-	return gain < leastBenefit
+	return gain < prior.Model.LeastBenefit
 }
 
 // noBenefit is a warning, or empty.

@@ -51,7 +51,7 @@ func TestTheEnergyScoreIsProper(t *testing.T) {
 	score := NewEnergyScore(ctl, points, nil)
 	expected := func(forecast []float64) (sum float64) {
 		for j, probability := range truth {
-			sum += probability * score.Of(forecast, points.Slice(j, j+1))
+			sum += probability * score.Of(forecast, points.Row(j))
 		}
 		return sum
 	}

@@ -11,11 +11,9 @@ import (
 	"reshapeot/internal/core/array"
 	"reshapeot/internal/core/cost"
 	"reshapeot/internal/core/internal/vec"
+	"reshapeot/internal/core/prior"
 	"reshapeot/internal/core/work"
 )
-
-// A point's neighbours are this many anchors, and its own or nearest one.
-const degree = 7
 
 // Graph is a cloud with its anchors.
 type Graph struct {
@@ -25,14 +23,14 @@ type Graph struct {
 	Home []int
 	// Spacing is the mean squared distance from an anchor to its neighbours.
 	Spacing float64
-	// neighbours lists anchors for each point. Between anchors the relation is symmetric.
+	// neighbours lists anchors for each point, its own or nearest one first. Between anchors the relation is symmetric.
 	neighbours [][]int
 }
 
 // New takes row-major points.
 func New(ctl *work.Control, points array.Matrix, anchors []int) *Graph {
 	g := &Graph{Anchors: anchors, Home: make([]int, points.Rows)}
-	g.neighbours = cost.Neighbours(ctl, cost.Squared(points, points.Pick(anchors)), degree+1, false)
+	g.neighbours = cost.Neighbours(ctl, cost.Squared(points, points.Pick(anchors)), prior.Model.Strangers.Neighbours+1, false)
 	for i, nearest := range g.neighbours {
 		g.Home[i] = nearest[0]
 	}
@@ -47,18 +45,13 @@ func New(ctl *work.Control, points array.Matrix, anchors []int) *Graph {
 	return g
 }
 
-// Smooth takes a row of values for each anchor, and gives their mean after some steps from each anchor.
-func (g *Graph) Smooth(ctl *work.Control, values array.Matrix, steps int) array.Matrix {
+// Spread takes a row of values for each anchor, and gives their mean at the end of a walk from each point.
+func (g *Graph) Spread(ctl *work.Control, values array.Matrix) array.Matrix {
 	among := array.Pick(g.neighbours, g.Anchors)
-	for range steps {
+	for range prior.Model.Strangers.WalkSteps - 1 {
 		values = means(ctl, among, values)
 	}
-	return values
-}
-
-// Spread is Smooth from each point, for at least one step.
-func (g *Graph) Spread(ctl *work.Control, values array.Matrix, steps int) array.Matrix {
-	return means(ctl, g.neighbours, g.Smooth(ctl, values, steps-1))
+	return means(ctl, g.neighbours, values)
 }
 
 func means(ctl *work.Control, neighbours [][]int, values array.Matrix) array.Matrix {
