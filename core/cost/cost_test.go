@@ -60,6 +60,27 @@ func TestStudentCostsAreThoseOfTheFormula(t *testing.T) {
 	check("Pick", source.Pick([]int{8, 4}, []int{7, 0, 5}).At(1, 2), 4, 5)
 }
 
+func TestTheLeastOfSomeCostsIsThatOfTheFormula(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 5))
+	// The rows are longer than one call of the vector routine takes.
+	const n, m = 4, 2*vec.MostRelaxed + 7
+	y, surcharges := cloud(rng, m, 2), cloud(rng, 3, n)
+	kinds := []Source{Squared(cloud(rng, n, 2), y), Squared(cloud(rng, n, 2), y), Squared(cloud(rng, n, 2), y)}
+	var block Block
+	Least(kinds, [][]float64{surcharges.Row(0), surcharges.Row(1), surcharges.Row(2)}).Read(&block, 1, n, 0, m)
+	for i := 1; i < n; i++ {
+		for j := range m {
+			want := math.Inf(1)
+			for k, kind := range kinds {
+				want = min(want, kind.At(i, j)+surcharges.At(k, i))
+			}
+			if got := block.Rows[i-1][j]; !(math.Abs(got-want) <= 1e-12) {
+				t.Fatalf("(%d, %d) is %v, not %v", i, j, got, want)
+			}
+		}
+	}
+}
+
 func TestTheSlackCanBePickedAnywhere(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	x, y := cloud(rng, 40, 2), cloud(rng, 300, 2)

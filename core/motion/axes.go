@@ -44,6 +44,10 @@ func (a axes) join(ctl *work.Control, along array.Matrix) array.Matrix {
 
 func (s split) pick(rows []int) split { return split{s.along.Pick(rows), s.rest.Pick(rows)} }
 
+func (s split) less(other split) split {
+	return split{s.along.Less(other.along), s.rest.Less(other.rest)}
+}
+
 // part is one of a vector's coordinates or, after the last of those, its rest.
 func (s split) part(row, number int) []float64 {
 	if number == s.along.Cols {

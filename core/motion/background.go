@@ -16,12 +16,10 @@ const mostKernels = 384
 // fitBackground finds the density of a newcomer. It mixes a Student's t and a Gaussian with
 // Gaussian kernel estimates, all fitted to the snapshot's other targets.
 func (d *Data) fitBackground(ctl *work.Control) {
-	m, axes := float64(d.M), float64(d.splitTargets.along.Cols)
+	m := float64(d.M)
 	s := scatter{count: m}
 	s.add(ctl, d.splitTargets.pick(array.Range(d.M)), slices.Repeat([]float64{1 / m}, d.M))
-	// Less shrinkage than the noise gets: a background that misses the correlations of the
-	// features lets any neighbour pass for a partner.
-	priorCount := (axes + 1) * min(1, axes*axes/(m*m))
+	priorCount := backgroundPriorCount(s)
 	d.idle = d.idleDimensions(d.estimate(ctl, s, priorCount))
 	d.spread = d.estimate(ctl, s, priorCount)
 
@@ -50,6 +48,13 @@ func (d *Data) fitBackground(ctl *work.Control) {
 	for j := range d.LogBackground {
 		d.LogBackground[j] += math.Log(vec.Dot(components.Row(j), weights))
 	}
+}
+
+// backgroundPriorCount is less shrinkage than the noise gets: a background that misses the
+// correlations of the features lets any neighbour pass for a partner.
+func backgroundPriorCount(s scatter) float64 {
+	axes := float64(s.moments.Rows)
+	return (axes + 1) * min(1, axes*axes/(s.count*s.count))
 }
 
 var noShift = make([]float64, mostKernels)

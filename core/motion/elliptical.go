@@ -127,8 +127,7 @@ func (e *elliptical) fitNoise(ctl *work.Control, links Links, targets split, unc
 	for kind, g := range kinds {
 		goal := e.axes.split(ctl, g.targets)
 		means[kind] = e.axes.split(ctl, e.means[kind])
-		fitted := means[kind].pick(g.rows)
-		residuals[kind] = split{goal.along.Less(fitted.along), goal.rest.Less(fitted.rest)}
+		residuals[kind] = goal.less(means[kind].pick(g.rows))
 		s.add(ctl, goal, relative(-1, g.weights))
 		s.add(ctl, residuals[kind], relative(1, g.weights))
 	}

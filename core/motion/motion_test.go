@@ -201,3 +201,21 @@ func TestTheBackgroundIsNearTheTrueDensity(t *testing.T) {
 		t.Errorf("the mean log density is off by %g", divergence)
 	}
 }
+
+func TestTheBackgroundLearnsClustersOnlyWhereThereAreSome(t *testing.T) {
+	const m, features, count = 1000, 12, 4
+	ctl, points := work.NewControl(1), normalPoints(0, m, features)
+	if dataOf(points, points, 0).WithClusters(ctl) != nil {
+		t.Error("a Gaussian has clusters")
+	}
+	var truth float64
+	for j := range m {
+		truth += (-features/2*math.Log(2*math.Pi) - vec.Dot(points.Row(j), points.Row(j))/2 - math.Log(count)) / m
+		points.Row(j)[j%count] += 30
+	}
+	d := dataOf(points, points, 0)
+	plain, clustered := truth-vec.Sum(d.LogBackground)/m, truth-vec.Sum(d.WithClusters(ctl).LogBackground)/m
+	if clustered < 0 || clustered > 0.8 || plain < clustered+1 {
+		t.Errorf("the mean log density is too low by %g, and by %g without the clusters", clustered, plain)
+	}
+}

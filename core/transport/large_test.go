@@ -65,6 +65,16 @@ func TestLargeSnapshotsNeedNoPairsOrSurviveShuffledOnes(t *testing.T) {
 	}
 }
 
+// No single move brings enough partners together to show that there are any.
+func TestLargeSnapshotsShowTheirPartnersUnderSeveralKindsOfMove(t *testing.T) {
+	skipIfShort(t)
+	const n, seen = 3000, 2100
+	o := work.Must(Transport(work.NewControl(2), movingClusters(0, n, seen), automatic))
+	if right := rightPartners(o, seen); o.Report.Population != population.Open || right < 0.96 {
+		t.Errorf("%v, and %.2f of the answers are right", o.Report.Population, right)
+	}
+}
+
 func TestManyRelativesAreSampledButSingleTracksAreNot(t *testing.T) {
 	const n, tracks = 6000, 1000
 	in := partlySeen(4, n, 2, 0, n, swirl).Input

@@ -52,7 +52,9 @@ func (l *lesson) fitModels(ctl *work.Control) {
 	} else {
 		l.followPairs(ctl, task)
 	}
-	l.Selection = l.OnAllTargets(ctl)
+	clustered := task.WithClusters(ctl)
+	l.blind = l.blind.Against(ctl, clustered)
+	l.Selection = l.Against(ctl, clustered).OnAllTargets(ctl)
 }
 
 func (l *lesson) large() bool { return selection.Large(l.Free.X.Rows, l.Free.Y.Rows) }

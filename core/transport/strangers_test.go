@@ -24,6 +24,24 @@ func around(random *rand.Rand, centres array.Matrix, count int) array.Matrix {
 	return points
 }
 
+// movingClusters has five in 14 dimensions, each with its own move and three tracked pairs. Its rows are partlySeen's.
+func movingClusters(seed uint64, n, seen int) observed.Input {
+	const kinds, features = 5, 14
+	random := newRandom(seed, 1)
+	centres, moves := normalPoints(random, kinds, features), normalPoints(random, kinds, features)
+	before := around(random, centres, 2*n+3*kinds)
+	after := before.Clone()
+	vec.Axpy(after.Data, 0.12, normalPoints(random, before.Rows, features).Data)
+	for i := range after.Rows {
+		vec.Axpy(after.Row(i), 3, moves.Row(i%kinds))
+	}
+	return observed.Input{
+		X:        before.Slice(0, n),
+		Y:        array.Stack(after.Slice(0, seen), after.Slice(n+seen, 2*n)),
+		Guidance: metric.Guidance{Source: before.Slice(2*n, before.Rows), Target: after.Slice(2*n, after.Rows)},
+	}
+}
+
 func TestStrangersInClustersAreResampledWithoutGuidance(t *testing.T) {
 	for seed := range seeds(3) {
 		random := newRandom(seed, 1)
@@ -70,5 +88,15 @@ func TestIDsThatShowATurnGiveStrangersTheModelsCost(t *testing.T) {
 	}
 	if miss > 0.3 {
 		t.Errorf("the barycentres miss by %g", miss)
+	}
+}
+
+func TestNeighboursInAClusterAreNotTakenForPartners(t *testing.T) {
+	const n, seen = 300, 210
+	for seed := range seeds(3) {
+		o := transported(t, movingClusters(seed, n, seen), automatic)
+		if r, right := o.Report, rightPartners(o, seen); r.Population != population.Open || r.Overlap > 0.78 || right < 0.95 {
+			t.Errorf("seed %d: %v with the overlap %.2f; %.2f of the answers are right", seed, r.Population, r.Overlap, right)
+		}
 	}
 }

@@ -142,6 +142,15 @@ def test_clones_whose_sisters_are_far_apart_are_not_spread():
     assert (course.fates("side").loc[hidden.index, "right"].round(1) == (hidden["x"] > 0)).all()
 
 
+def test_clones_whose_ids_do_not_line_up_are_not_spread():
+    rng, kind = np.random.default_rng(0), np.arange(300) % 3
+    points = np.tile(6 * np.eye(3)[kind], (2, 1)) + rng.normal(size=(600, 3))
+    ids = np.where(np.arange(300) < 60, np.arange(300), -1)
+    with pytest.warns(rot.GuidanceWarning, match="cannot be told from random groups"):
+        course = rot.time_course(points, np.repeat([0, 1], 300), np.r_[ids, rng.permutation(ids)])
+    assert course.fates(np.tile(kind, 2), start=0)[np.arange(300), kind][60:].mean() > 0.9
+
+
 def tracks_of(table):
     return rot.time_course(table, "t", "known", use_rep=["x", "y"]).tracks()
 
