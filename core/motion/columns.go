@@ -8,7 +8,6 @@ import (
 	"reshapeot/internal/core/cost"
 	"reshapeot/internal/core/internal/vec"
 	"reshapeot/internal/core/metric"
-	"reshapeot/internal/core/prior"
 	"reshapeot/internal/core/work"
 )
 
@@ -95,7 +94,7 @@ func (c *columns) fitNoise(f int, links Links) {
 	distances := append(c.distances(f, links.From, links.To), c.target.variances[f]/own.variance)
 	weights := append(c.withoutGaps(f, links), 1)
 	var scale float64
-	own.student, scale = bestTails(distances, weights, 1, c.leastVariances[f]/own.variance, prior.Model.ExtraPrice)
+	own.student, scale = bestTails(distances, weights, c.leastVariances[f]/own.variance)
 	own.variance *= scale
 }
 

@@ -9,7 +9,6 @@ import (
 	"reshapeot/internal/core/cost"
 	"reshapeot/internal/core/internal/vec"
 	"reshapeot/internal/core/metric"
-	"reshapeot/internal/core/prior"
 	"reshapeot/internal/core/work"
 )
 
@@ -73,11 +72,6 @@ func (e *elliptical) Refit(ctl *work.Control, links Links) Model {
 		along = e.axes.split(ctl, targets)
 	}
 	next.fitNoise(ctl, links, along, uncertainty, kinds, weights)
-	if distances != nil && next.moves > prior.Model.ManyMoves {
-		price := prior.Model.Extra(next.moves)
-		tails, _ := bestTails(slices.Concat(distances...), slices.Concat(counts...), e.noise.dimensions, 1e-6, price)
-		next.noise.freedom = tails.freedom
-	}
 	return next
 }
 

@@ -50,12 +50,12 @@ func (t student) logDensity(distance, logDeterminant float64) float64 {
 	return t.logPeak(logDeterminant) - t.exponent()*math.Log1p(min(distance, 1e300)/t.freedom)
 }
 
-// bestTails compares the tails on weighted squared distances, each at its own best scale, which is
-// at least leastScale. Any but the usual ones must gain the price.
-func bestTails(distances, weights []float64, dimensions, leastScale, price float64) (best student, bestScale float64) {
+// bestTails compares the tails on weighted squared distances in one feature, each at its own best scale, which is
+// at least leastScale. Any but the usual ones must gain their price.
+func bestTails(distances, weights []float64, leastScale float64) (best student, bestScale float64) {
 	total, bestScore := vec.Sum(weights), math.Inf(-1)
 	for k, freedom := range prior.Model.Freedoms {
-		t, scale := student{freedom, dimensions}, 1.0
+		t, scale := student{freedom, 1}, 1.0
 		for range 3 {
 			var weighted, precisions float64
 			for at, distance := range distances {
@@ -63,12 +63,12 @@ func bestTails(distances, weights []float64, dimensions, leastScale, price float
 				weighted += precision * distance
 				precisions += precision
 			}
-			scale = max(weighted/precisions/dimensions, leastScale)
+			scale = max(weighted/precisions, leastScale)
 		}
 		logDensities := slices.Clone(distances)
 		vec.Scale(logDensities, 1/scale)
-		t.toLogDensities(logDensities, dimensions*math.Log(scale))
-		score := vec.Dot(weights, logDensities) - price*float64(min(k, 1))
+		t.toLogDensities(logDensities, math.Log(scale))
+		score := vec.Dot(weights, logDensities) - prior.Model.ExtraPrice*float64(min(k, 1))
 		if k == 0 || total > 0 && score > bestScore {
 			best, bestScale, bestScore = t, scale, score
 		}

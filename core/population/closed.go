@@ -20,11 +20,13 @@ type closed struct {
 	common
 	// imposed says that the caller asked for it. The plan's barycentres are then the predictions too.
 	imposed bool
+	// strangers says that the data point to different individuals.
+	strangers bool
 }
 
 // Imposed is a closed population that the caller asked for, whatever the data point to. A nil cost is the model's.
 func Imposed(d *observed.Data, cost Cost, evident Kind) Population {
-	return closed{common{d, cost, evident == Resampled}, true}
+	return closed{common: common{d, cost}, imposed: true, strangers: evident == Resampled}
 }
 
 // NewClosed is a closed population that the data point to.

@@ -67,20 +67,15 @@ func Fixed(m *metric.Metric) Cost {
 // common is what all populations do alike.
 type common struct {
 	*observed.Data
-	// cost is nil for the model's. strangers says that the plan links different individuals.
-	cost      Cost
-	strangers bool
+	// cost is nil for the model's.
+	cost Cost
 }
 
 func (c common) Metric(ctl *work.Control, fit selection.Fit) *metric.Metric {
-	if c.cost == nil && !c.strangers {
+	if c.cost == nil {
 		return fit.Model.Metric(ctl)
 	}
-	trusted := c.Pairs.Trusted(fit.Trust)
-	if c.cost == nil {
-		return forStrangers(ctl, fit, trusted)
-	}
-	return c.cost(ctl, trusted).PredictingAs(fit.Model.Metric(ctl))
+	return c.cost(ctl, c.Pairs.Trusted(fit.Trust)).PredictingAs(fit.Model.Metric(ctl))
 }
 
 // unlinked has the answers that only the model and the known links give.

@@ -6,7 +6,6 @@ import (
 	"reshapeot/internal/core/array"
 	"reshapeot/internal/core/lineage"
 	"reshapeot/internal/core/metric"
-	"reshapeot/internal/core/motion"
 	"reshapeot/internal/core/observed"
 	"reshapeot/internal/core/plan"
 	"reshapeot/internal/core/prior"
@@ -49,7 +48,7 @@ type Context struct {
 
 // NewResampled chooses the cost and the softness, and how far to follow the clones.
 func NewResampled(ctl *work.Control, d *observed.Data, fit selection.Fit, c Context) *Strangers {
-	s := &Strangers{common: common{Data: d, strangers: true}, Context: c}
+	s := &Strangers{common: common{Data: d}, Context: c}
 	// Pairs that the caller tracked make the model the cost. Clones and borrowed pairs must earn it that place.
 	costs, units := []Cost{nil}, lineage.Units{Source: d.SourceScale, Target: d.TargetScale}
 	tracked := !c.InCourse && d.Outside > 0 && c.Sound
@@ -88,12 +87,6 @@ func (s *Strangers) followClones(ctl *work.Control) {
 	default:
 		s.propagation = propagation
 	}
-}
-
-func forStrangers(ctl *work.Control, fit selection.Fit, trusted observed.Pairs) *metric.Metric {
-	m := fit.Model.Metric(ctl)
-	motion.ForStrangers(ctl, m, trusted)
-	return m
 }
 
 // Kind is Resampled.

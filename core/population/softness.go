@@ -62,7 +62,7 @@ func (s *Strangers) chooseSoftness(ctl *work.Control, fit selection.Fit, sample 
 		serial, hidden := ctl.Sub(1), folds[k].Hidden
 		refitted := fit.Refit(serial, folds[k].Trust, nil)
 		for _, option := range costs {
-			m := common{s.Data, option, true}.Metric(serial, refitted)
+			m := common{s.Data, option}.Metric(serial, refitted)
 			for _, rows := range s.rowsAtEachSoftness(serial, m, sample, hidden.Source) {
 				errors := make(validation.Errors, hidden.Count())
 				for i, weight := range hidden.Weights {

@@ -4,7 +4,7 @@ package prior
 
 // Priors is the list of beliefs. Log-likelihoods are in nats.
 type Priors struct {
-	// Freedoms are the tails that Student's t noise may have. The first is the usual one.
+	// Freedoms are those of Student's t noise: the usual one, and that of a column which jumps.
 	Freedoms []float64
 	// LeastVariance is that of any noise, as a share of the targets'. It keeps an exact move
 	// from having an infinite density.
@@ -20,13 +20,13 @@ type Priors struct {
 	CurveWidths []float64
 	// Penalties are a ridge's until the evidence sets them: a free constant, nearly free slopes and a cautious curve.
 	Penalties [3]float64
-	// ManyMoves is the number beyond which no single one decides a fit, and tails can be told apart.
+	// ManyMoves is the number beyond which no single one decides a fit.
 	ManyMoves float64
 	// Bandwidths are the variances of the background's kernels, as shares of the targets' own.
 	Bandwidths []float64
 
 	// ExtraPrice and ExtraPriceEach are what anything beyond the usual model must gain, in all and for each
-	// observation: another family, a further kind of move, other tails, an open population. No model is exactly
+	// observation: another family, a further kind of move, an open population. No model is exactly
 	// right, so a little is always to be had by fitting the misfit of the usual one.
 	ExtraPrice, ExtraPriceEach float64
 	// CurvePriceEach takes the place of the second for a curve, and counts squared errors in each feature.
