@@ -48,6 +48,51 @@ func (d *Data) fitBackground(ctl *work.Control) {
 	for j := range d.LogBackground {
 		d.LogBackground[j] += math.Log(vec.Dot(components.Row(j), weights))
 	}
+	if gains := d.gainsFrom(d.byColumn(ctl)); gains != nil {
+		vec.Axpy(d.LogBackground, 1, gains)
+	}
+}
+
+// gainsFrom has what the LogBackground would gain by a mixture with other log densities, or is nil if that is not worth its price.
+func (d *Data) gainsFrom(logDensities []float64) []float64 {
+	gains, densities := make([]float64, len(logDensities)), array.New(len(logDensities), 2)
+	for j, logDensity := range logDensities {
+		lead := logDensity - d.LogBackground[j]
+		gains[j] = max(lead, 0)
+		densities.Set(j, 0, math.Exp(-gains[j]))
+		densities.Set(j, 1, math.Exp(lead-gains[j]))
+	}
+	weights := mixtureWeights(densities.Slice(0, d.M))
+	for j := range gains {
+		gains[j] += math.Log(vec.Dot(densities.Row(j), weights))
+	}
+	if vec.Sum(gains[:d.M]) > prior.Model.Extra(float64(d.M)) {
+		return gains
+	}
+	return nil
+}
+
+// byColumn has each target's log density under a Student's t for each feature, about its median. Where most
+// values are zero, the Columns family would otherwise explain any stranger far better than the background does.
+func (d *Data) byColumn(ctl *work.Control) []float64 {
+	columns, fitted := d.Targets.T().Clone(), array.Spaced(d.M, mostSampled)
+	ctl.For(columns.Rows, func(_, f int) {
+		distances, variance := columns.Row(f), d.target.variances[f]+d.leastVariances[f]
+		median := slices.Sorted(slices.Values(array.Pick(distances, fitted)))[len(fitted)/2]
+		for j, value := range distances {
+			distances[j] = (value - median) * (value - median) / variance
+		}
+		// The scale is found step by step, and that of a spike lies far below the variance.
+		var tails student
+		for range 4 {
+			var scale float64
+			tails, scale = bestTails(array.Pick(distances, fitted), array.Ones(len(fitted)), d.leastVariances[f]/variance)
+			vec.Scale(distances, 1/scale)
+			variance *= scale
+		}
+		tails.toLogDensities(distances, math.Log(variance))
+	})
+	return columns.WeightedSum(array.Ones(columns.Rows))
 }
 
 // backgroundPriorCount is less shrinkage than the noise gets: a background that misses the

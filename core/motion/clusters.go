@@ -9,7 +9,6 @@ import (
 	"reshapeot/internal/core/array"
 	"reshapeot/internal/core/cost"
 	"reshapeot/internal/core/internal/vec"
-	"reshapeot/internal/core/prior"
 	"reshapeot/internal/core/work"
 )
 
@@ -21,28 +20,13 @@ func (d *Data) WithClusters(ctl *work.Control) *Data {
 	if d.M < 4 || d.numbers != nil && !d.numbersVary() {
 		return nil
 	}
-	gains := mixingGains(numbers.LogBackground, numbers.fitClusters(ctl).logDensities(ctl, numbers.splitTargets), d.M)
-	if !(vec.Sum(gains[:d.M]) > prior.Model.Extra(float64(d.M))) {
+	gains := numbers.gainsFrom(numbers.fitClusters(ctl).logDensities(ctl, numbers.splitTargets))
+	if gains == nil {
 		return nil
 	}
 	sharper := *d
 	sharper.LogBackground = floats.AddTo(gains, gains, d.LogBackground)
 	return &sharper
-}
-
-// mixingGains has what each log density gains by a mixture with another, whose weight the first so many decide.
-func mixingGains(logOwn, logOther []float64, fitted int) []float64 {
-	gains, densities := make([]float64, len(logOwn)), array.New(len(logOwn), 2)
-	for j := range gains {
-		gains[j] = max(logOther[j]-logOwn[j], 0)
-		densities.Set(j, 0, math.Exp(-gains[j]))
-		densities.Set(j, 1, math.Exp(logOther[j]-logOwn[j]-gains[j]))
-	}
-	weights := mixtureWeights(densities.Slice(0, fitted))
-	for j := range gains {
-		gains[j] += math.Log(vec.Dot(densities.Row(j), weights))
-	}
-	return gains
 }
 
 // clusters are a mixture of Student's t with one scale matrix, like scikit-learn's tied GaussianMixture at its k-means start.

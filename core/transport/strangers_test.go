@@ -24,7 +24,7 @@ func around(random *rand.Rand, centres array.Matrix, count int) array.Matrix {
 	return points
 }
 
-// movingClusters has five in 14 dimensions, each with its own move and three tracked pairs. Its rows are partlySeen's.
+// movingClusters has five in 14 dimensions, each with its own move and three tracked pairs.
 func movingClusters(seed uint64, n, seen int) observed.Input {
 	const kinds, features = 5, 14
 	random := newRandom(seed, 1)
@@ -35,6 +35,11 @@ func movingClusters(seed uint64, n, seen int) observed.Input {
 	for i := range after.Rows {
 		vec.Axpy(after.Row(i), 3, moves.Row(i%kinds))
 	}
+	return partlyTracked(before, after, n, seen)
+}
+
+// partlyTracked has the rows of partlySeen from the first 2n individuals, and tracks the others.
+func partlyTracked(before, after array.Matrix, n, seen int) observed.Input {
 	return observed.Input{
 		X:        before.Slice(0, n),
 		Y:        array.Stack(after.Slice(0, seen), after.Slice(n+seen, 2*n)),

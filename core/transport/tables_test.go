@@ -234,3 +234,21 @@ func TestATruthValueKeepsOneColumnAndItsMetricHasPoints(t *testing.T) {
 		t.Error("the plain plan between the transformed points is another one")
 	}
 }
+
+func TestPartnersAreFoundInATableOfMostlyZeros(t *testing.T) {
+	const n, seen, tracked, features = 300, 180, 15, 60
+	random := newRandom(0, 1)
+	before, after := array.New(2*n+tracked, features), array.New(2*n+tracked, features)
+	for k := range before.Data {
+		if random.Float64() < 0.1 {
+			before.Data[k] = random.ExpFloat64()
+		}
+		if random.Float64() < 0.9 {
+			after.Data[k] = before.Data[k] * math.Exp(0.2*random.NormFloat64())
+		}
+	}
+	o := transported(t, partlyTracked(before, after, n, seen), automatic)
+	if right := rightPartners(o, seen); o.Report.Population != population.Open || right < 0.85 {
+		t.Errorf("%v, and %.2f of the answers are right", o.Report.Population, right)
+	}
+}
