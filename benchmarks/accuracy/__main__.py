@@ -11,7 +11,7 @@ from paper import datasets
 from . import adaptation, changes, closed, cost, fields, films, overlap, tracking, untidy
 
 PARTS: dict[str, tuple[Callable[[str, int], bool], tuple[str, ...]]] = {
-    "fields": (fields.measure, ("thirteen", "unseen")),
+    "fields": (fields.measure, ("thirteen", "further", "unseen")),
     "untidy": (untidy.measure, ("missing", "categories")),
     "tracking": (tracking.measure, ("all",)),
     "films": (films.measure, ("all",)),

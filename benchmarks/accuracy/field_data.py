@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 from scipy.io import loadmat
-from sklearn.datasets import load_breast_cancer
+from sklearn.datasets import load_breast_cancer, load_digits
 from sklearn.decomposition import PCA
 
 from paper import datasets
@@ -147,6 +147,26 @@ def _tumours() -> Shift:
     return Shift(measures[:, :10], measures[:, 20:], True)
 
 
+def _farms() -> Shift:
+    table = _r_data("plm", "RiceFarms")
+    table["season"] = table.groupby("id").cumcount()
+    inputs = "size seed urea phosphate pesticide hiredlabor famlabor goutput"
+    return _waves(table, "id season", (0, 3), "wage price", inputs)
+
+
+def _batters() -> Shift:
+    """The fifth and the seventh season of each career."""
+    table = _r_data("plyr", "baseball").drop_duplicates(["id", "year"])
+    table["season"] = table.groupby("id").cumcount()
+    return _waves(table, "id season", (4, 6), "g", "ab r h X2b X3b hr rbi sb bb so")
+
+
+def _digit_halves() -> Shift:
+    """The upper and the lower half of each handwritten digit."""
+    pixels = load_digits().data
+    return Shift(pixels[:, :32], pixels[:, 32:], False)
+
+
 SHIFTS: dict[str, dict[str, Callable[[], Shift]]] = {
     "thirteen": {
         "workers": _workers,
@@ -163,6 +183,7 @@ SHIFTS: dict[str, dict[str, Callable[[], Shift]]] = {
         "two sizes": lambda: _sentences("e5", (24, 40)),
         "two assays": _assays,
     },
+    "further": {"labour": _labour, "counties": _counties, "tumours": _tumours},
     # No choice in the model has looked at these.
-    "unseen": {"labour": _labour, "counties": _counties, "tumours": _tumours},
+    "unseen": {"farms": _farms, "batters": _batters, "digit halves": _digit_halves},
 }

@@ -27,7 +27,7 @@ def fields_scores(shift, overlap, seeds=3):
 
 @pytest.mark.parametrize(("overlap", "links", "error"), [(1, 0.6, 0.27), (0.7, 0.47, 0.43)])
 def test_a_table_of_tumours(overlap, links, error):
-    found = fields_scores(field_data.SHIFTS["unseen"]["tumours"](), overlap)
+    found = fields_scores(field_data.SHIFTS["further"]["tumours"](), overlap)
     assert found["links"] > links and found["error"] < error
     assert 0.3 < found["stated"] / found["true"] < 2
 
