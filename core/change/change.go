@@ -8,6 +8,7 @@ package change
 
 import (
 	"cmp"
+	"math"
 
 	"reshapeot/internal/core/array"
 	"reshapeot/internal/core/internal/vec"
@@ -38,7 +39,8 @@ type Changes struct {
 	Least bool
 }
 
-// Sureness has the probability of each source's partner, and 0 for one without any.
+// Sureness has the probability of each source's partner, and 0 only for one without any: a link
+// that the model cannot explain still counts for the mean.
 func Sureness[Index int | int64](partners []Index, probabilities []float64) ([]float64, error) {
 	if len(partners) != len(probabilities) {
 		return nil, work.Invalidf("partners has length %d but partner_probability %d", len(partners), len(probabilities))
@@ -49,7 +51,7 @@ func Sureness[Index int | int64](partners []Index, probabilities []float64) ([]f
 	sureness := make([]float64, len(partners))
 	for i, partner := range partners {
 		if partner >= 0 {
-			sureness[i] = min(probabilities[i], 1)
+			sureness[i] = min(max(probabilities[i], math.SmallestNonzeroFloat64), 1)
 		}
 	}
 	return sureness, array.CheckMasses("partner_probability", probabilities)

@@ -149,10 +149,11 @@ def test_on_the_globe_those_who_leave_move_as_the_others_do():
     np.testing.assert_allclose(np.asarray(course.changes().mean), [[0.2, 0.1]] * 2, atol=0.02)
 
 
-def test_a_closed_population_has_the_change_of_its_mean_though_links_are_in_doubt():
-    rng = np.random.default_rng(0)
+@pytest.mark.parametrize("seed", range(3))
+def test_a_closed_population_has_the_change_of_its_mean_though_links_are_in_doubt(seed):
+    rng = np.random.default_rng(seed)
     before = rng.normal(size=(220, 2))
     after = before + 0.06 * rng.exponential(size=(220, 2)) ** 2  # skewed
     res = rot.transport(before[20:], after[20:], before[:20], after[:20])
     assert res.partner_probability.mean() < 0.9
-    assert res.changes().mean == pytest.approx((after - before)[20:].mean(axis=0), abs=0.012)
+    assert res.changes().mean == pytest.approx((after - before)[20:].mean(axis=0))
