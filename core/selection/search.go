@@ -90,18 +90,20 @@ func (t *Task) Search(ctl *work.Control, starts []Fit, linked ...Fit) (found Sel
 			starts = append(slices.Clip(starts), t.newFit(ctl, motion.Drift, model))
 		}
 	}
-	closed, open := slices.Concat(starts, linked), make([]Fit, len(starts))
+	closed := slices.Concat(starts, linked)
 	ctl.For(len(closed), func(_, k int) {
-		start := closed[k]
-		start.Task = t
-		if k < len(open) {
-			start = start.Under(ctl, unknown())
-			open[k] = start
-		}
-		closed[k] = start.Under(ctl, everyone())
+		closed[k].Task = t
+		closed[k] = closed[k].Under(ctl, everyone())
 	})
+	open := slices.Clone(closed[:len(starts)])
 	found.Closed = race(ctl, closed).challenged(ctl)
-	found.Open = race(ctl, append(open, found.Closed.Best().Under(ctl, unknown())))
+	freed := found.Closed.Best().Under(ctl, unknown())
+	// A winner that traces most targets has found the move, and the other starts would only cost time.
+	if freed.Posterior.TracedShare() > 0.5 {
+		open = nil
+	}
+	ctl.For(len(open), func(_, k int) { open[k] = open[k].Under(ctl, unknown()) })
+	found.Open = race(ctl, append(open, freed))
 	if len(starts) == 0 {
 		return found
 	}
