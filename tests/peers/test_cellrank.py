@@ -48,4 +48,8 @@ def test_sampled_couplings_give_cellrank_our_fates():
     upper = (steps @ (steps @ ends))[table["day"] == 0]
     ours = course.fates(np.where(ends, "upper", "lower"), start=0)["upper"]
     assert ours.std() > 0.05
-    assert_allclose(upper, ours, atol=0.01)
+    assert_allclose(upper, ours, atol=0.03)
+    # Our fates also weigh the middle cells by growth. Step by step, only the sampling differs.
+    middle = course.fates(np.where(ends, "upper", "lower"), start=1)["upper"].to_numpy()
+    stepwise = course.pull(middle, start=0, end=1)
+    assert_allclose(upper, stepwise, atol=0.01)
