@@ -8,7 +8,6 @@ import (
 	"reshapeot/internal/core/internal/vec"
 	"reshapeot/internal/core/observed"
 	"reshapeot/internal/core/plan"
-	"reshapeot/internal/core/prior"
 	"reshapeot/internal/core/solve"
 	"reshapeot/internal/core/work"
 )
@@ -29,20 +28,16 @@ func sourceWeight(c observed.Clone) float64 {
 	return math.Sqrt(float64(len(c.Cols)) / float64(len(c.Rows)))
 }
 
-// Propagate is nil where the sources of a clone are too far apart.
-func (r *Relatives) Propagate(ctl *work.Control) *Propagation {
-	closeness, beliefs := r.closeness(), prior.Model.Strangers
-	if closeness == 0 {
-		return nil
-	}
-	links := r.binnedLinks()
+// Propagate smooths the links of all clones, beside an entropic plan of a Blend's weight.
+func (r *Relatives) Propagate(ctl *work.Control, weight float64) *Propagation {
+	links := r.binnedLinks(r.Clones)
 	linked := array.Where(links.Rows, func(anchor int) bool { return vec.Sum(links.Row(anchor)) > 0 })
 	points := r.Whole.X.Pick(array.Pick(r.sources.Anchors, linked)).Divided(r.units.Source)
 	centres := points.Slice(0, min(mostGroups, points.Rows))
 	_, groups := cost.CTransform(ctl, cost.Squared(points, centres), make([]float64, centres.Rows))
 	starts, ends := array.New(links.Rows, centres.Rows), array.New(centres.Rows, links.Cols)
 	for k, anchor := range linked {
-		starts.Set(anchor, groups[k], closeness*vec.Sum(links.Row(anchor))/beliefs.UnguidedWeight)
+		starts.Set(anchor, groups[k], r.closeness*vec.Sum(links.Row(anchor))/weight)
 		vec.Axpy(ends.Row(groups[k]), 1, links.Row(anchor))
 	}
 	return &Propagation{
@@ -61,9 +56,9 @@ func (r *Relatives) targetShares(c observed.Clone) []float64 {
 }
 
 // binnedLinks adds up the clones' links between the anchors of their ends.
-func (r *Relatives) binnedLinks() array.Matrix {
+func (r *Relatives) binnedLinks(clones []observed.Clone) array.Matrix {
 	links := array.New(len(r.sources.Anchors), len(r.targets.Anchors))
-	for _, c := range r.Clones {
+	for _, c := range clones {
 		shares := r.targetShares(c)
 		for _, i := range c.Rows {
 			vec.Axpy(links.Row(r.sources.Home[i]), sourceWeight(c), shares)

@@ -19,6 +19,8 @@ type Relatives struct {
 	*observed.Data
 	units            Units
 	sources, targets *walk.Graph
+	// closeness is 1 if the sources of a clone are alike, and falls to 0 as they scatter.
+	closeness float64
 }
 
 // Units are those in which neighbours are found. Either may be nil for the given ones.
@@ -33,11 +35,15 @@ func New(ctl *work.Control, d *observed.Data, units Units, seed uint64) *Relativ
 	}
 	sources := graphOf(d.Whole.X.Divided(units.Source), d.Whole.A)
 	targets := graphOf(d.Whole.Y.Divided(units.Target), d.Whole.B)
-	return &Relatives{d, units, sources, targets}
+	r := &Relatives{Data: d, units: units, sources: sources, targets: targets}
+	r.closeness = r.measureCloseness()
+	return r
 }
 
-// closeness is 1 if the sources of a clone are alike, and falls to 0 as they scatter.
-func (r *Relatives) closeness() float64 {
+// FarApart tells whether the sources of a clone are too unlike for its targets to guide others.
+func (r *Relatives) FarApart() bool { return r.closeness == 0 }
+
+func (r *Relatives) measureCloseness() float64 {
 	whole := r.scatter(r.sources.Anchors)
 	// One imagined clone is close, so that ids without sisters are followed.
 	sum, count := 0.0, 1.0

@@ -51,13 +51,17 @@ func NewResampled(ctl *work.Control, d *observed.Data, fit selection.Fit, c Cont
 	s := &Strangers{common: common{Data: d}, Context: c}
 	// Pairs that the caller tracked make the model the cost. Clones and borrowed pairs must earn it that place.
 	costs, units := []Cost{nil}, lineage.Units{Source: d.SourceScale, Target: d.TargetScale}
-	tracked := !c.InCourse && d.Outside > 0 && c.Sound
-	if !c.NeedsModel && !tracked {
+	var plain *metric.Metric
+	if tracked := !c.InCourse && d.Outside > 0 && c.Sound; !c.NeedsModel && !tracked {
 		units = s.plainUnits()
-		costs = []Cost{Fixed(s.plainCost(ctl, units.Source)), nil}
+		plain = s.plainCost(ctl, units.Source)
+		costs = []Cost{Fixed(plain), nil}
 	}
 	sample := d.Free.Sample(observed.Softness.Random(c.Seed), softening.Points)
 	softness := s.unguidedSoftness(ctl, units.Source)
+	if len(d.Clones) > 0 {
+		softness = s.followClones(ctl, plain, softness)
+	}
 	s.cost = costs[0]
 	if c.Sound && len(d.Groups) > 1 {
 		cost, heldOut := s.chooseSoftness(ctl, fit, sample, units.Target, costs)
@@ -67,26 +71,30 @@ func NewResampled(ctl *work.Control, d *observed.Data, fit selection.Fit, c Cont
 		}
 	}
 	s.penalties = s.penaltiesAt(softness, medianCost(ctl, sample, s.Metric(ctl, fit)))
-	if len(d.Clones) > 0 {
-		s.followClones(ctl)
-	}
 	return s
 }
 
-func (s *Strangers) followClones(ctl *work.Control) {
+// followClones gives the softness that a plan of the plain cost, which may be nil, has beside them.
+func (s *Strangers) followClones(ctl *work.Control, plain *metric.Metric, softness float64) float64 {
 	relatives := lineage.New(ctl, s.Data, s.plainUnits(), s.Seed)
 	if s.InCourse {
 		s.growth = relatives.Growth(ctl)
 	}
-	switch propagation := relatives.Propagate(ctl); {
-	case propagation == nil:
+	blend := lineage.Blend{Softness: softness, Weight: prior.Model.Strangers.UnguidedWeight}
+	switch {
+	case relatives.FarApart():
 		s.Warning = "The guidance shows no benefit: the sources of a clone are far apart, " +
 			"so its targets say little about any one of them."
 	case !s.Sound && len(s.Clones) >= prior.Model.EnoughPairs:
 		s.Warning = "The guidance shows no benefit: the clones cannot be told from random groups. Check that the ids line up."
 	default:
-		s.propagation = propagation
+		// The model's cost has seen every clone, so none could be held out from it.
+		if plain != nil {
+			blend = relatives.ChooseBlend(ctl, s.entropicRows(ctl, plain), blend)
+		}
+		s.propagation = relatives.Propagate(ctl, blend.Weight)
 	}
+	return blend.Softness
 }
 
 // Kind is Resampled.

@@ -7,6 +7,7 @@ import (
 	"reshapeot/internal/core/array"
 	"reshapeot/internal/core/cost"
 	"reshapeot/internal/core/internal/vec"
+	"reshapeot/internal/core/lineage"
 	"reshapeot/internal/core/metric"
 	"reshapeot/internal/core/observed"
 	"reshapeot/internal/core/prior"
@@ -60,13 +61,17 @@ func (s *Strangers) chooseSoftness(ctl *work.Control, fit selection.Fit, sample 
 	scores := make([][]validation.Errors, len(folds))
 	ctl.For(len(folds), func(_, k int) {
 		serial, hidden := ctl.Sub(1), folds[k].Hidden
+		toTruth := array.New(hidden.Count(), sample.Y.Rows)
+		for i := range toTruth.Rows {
+			copy(toTruth.Row(i), energy.DistancesTo(hidden.Target.Slice(i, i+1)))
+		}
 		refitted := fit.Refit(serial, folds[k].Trust, nil)
 		for _, option := range costs {
 			m := common{s.Data, option}.Metric(serial, refitted)
-			for _, rows := range s.rowsAtEachSoftness(serial, m, sample, hidden.Source) {
+			for _, rows := range s.entropicRows(serial, m)(sample, hidden.Source, prior.Model.Strangers.Softnesses) {
 				errors := make(validation.Errors, hidden.Count())
-				for i, weight := range hidden.Weights {
-					errors[i] = validation.Error{Weight: weight, Length: energy.Of(rows.Row(i), hidden.Target.Row(i))}
+				for i, score := range energy.Of(serial, rows, toTruth) {
+					errors[i] = validation.Error{Weight: hidden.Weights[i], Length: score}
 				}
 				scores[k] = append(scores[k], errors)
 			}
@@ -97,21 +102,22 @@ func bestSoftness(byFold [][]validation.Errors, first int) (best validation.Erro
 	return best, softness
 }
 
-// rowsAtEachSoftness solves a sample, and gives the distribution over its targets that each of some other sources would get.
-func (s *Strangers) rowsAtEachSoftness(ctl *work.Control, m *metric.Metric, sample observed.Pool, sources array.Matrix,
-) (bySoftness []array.Matrix) {
-	unit, costs := medianCost(ctl, sample, m), work.Must(m.Source(ctl, sources, sample.Y))
-	var solved *solve.Result
-	for _, share := range prior.Model.Strangers.Softnesses {
-		solved = s.penaltiesAt(share, unit).solve(ctl, sample, m, roughTolerance, solved)
-		rows := array.New(sources.Rows, sample.Y.Rows)
-		cost.EachRow(ctl, costs, new(cost.Block), 0, sources.Rows, func(i int, costs []float64) {
-			vec.Gibbs(rows.Row(i), costs, solved.V, vec.MinDiff(costs, solved.V), 1/(share*unit))
-			copy(rows.Row(i), array.ScaleTo(1, array.Products(rows.Row(i), sample.B)))
-		})
-		bySoftness = append(bySoftness, rows)
+// entropicRows forecasts with plans of a given cost.
+func (s *Strangers) entropicRows(ctl *work.Control, m *metric.Metric) lineage.Entropic {
+	return func(sample observed.Pool, sources array.Matrix, softnesses []float64) (bySoftness []array.Matrix) {
+		unit, costs := medianCost(ctl, sample, m), work.Must(m.Source(ctl, sources, sample.Y))
+		var solved *solve.Result
+		for _, share := range softnesses {
+			solved = s.penaltiesAt(share, unit).solve(ctl, sample, m, roughTolerance, solved)
+			rows := array.New(sources.Rows, sample.Y.Rows)
+			cost.EachRow(ctl, costs, new(cost.Block), 0, sources.Rows, func(i int, costs []float64) {
+				vec.Gibbs(rows.Row(i), costs, solved.V, vec.MinDiff(costs, solved.V), 1/(share*unit))
+				copy(rows.Row(i), array.ScaleTo(1, array.Products(rows.Row(i), sample.B)))
+			})
+			bySoftness = append(bySoftness, rows)
+		}
+		return bySoftness
 	}
-	return bySoftness
 }
 
 // medianCost is positive, also where most points coincide.

@@ -12,13 +12,16 @@ type StrangerPriors struct {
 	GrowthPrice float64
 	// ClearlyDearer is the factor by which a shift of the mean must make a plan cheaper, since growth moves the mean too.
 	ClearlyDearer float64
-	// RivalMargin is the standard errors by which a cost that clones have taught must beat the plain one.
+	// RivalMargin is the standard errors by which a cost or a blend that clones have taught must beat the usual one.
 	RivalMargin float64
 	// A clone speaks for all within WalkSteps of a random walk, among so many Neighbours. Both are far fewer
 	// than CoSpar's, since the walk is on a sample.
 	WalkSteps, Neighbours int
 	// UnguidedWeight is what the plan and the growth without clones count for, in tracked sources for each point of that sample.
 	UnguidedWeight float64
+	// BlendFactors multiply that weight, and their roots divide the softness, where held-out clones favour it. In many
+	// dimensions the walk blurs more than the plan does. The first is the usual one.
+	BlendFactors []float64
 	// FarSisters is the share of the population's variance at which the sources of a clone are no guide. The clone
 	// had then spread before the step, and its targets are not its sources' descendants.
 	FarSisters float64
@@ -35,5 +38,6 @@ var strangers = StrangerPriors{
 	WalkSteps:          3,
 	Neighbours:         7,
 	UnguidedWeight:     0.05,
+	BlendFactors:       []float64{1, 10, 100},
 	FarSisters:         0.45,
 }

@@ -96,6 +96,45 @@ func TestIDsThatShowATurnGiveStrangersTheModelsCost(t *testing.T) {
 	}
 }
 
+// overlappingTypes has clones of three cells a side in 20 dimensions, and the ids of the first few. Row i has the type i % 4.
+func overlappingTypes(seed uint64, clones, known int) (in observed.Input) {
+	const types, features = 4, 20
+	random := newRandom(seed, 1)
+	centres := normalPoints(random, types, features)
+	vec.Scale(centres.Data, 0.25)
+	founders := around(random, centres, clones)
+	in.X, in.Y = around(random, founders, 3*clones), around(random, founders, 3*clones)
+	in.SourceIDs = slices.Repeat([]int64{-1}, 3*clones)
+	for i := range in.SourceIDs {
+		if i%clones < known {
+			in.SourceIDs[i] = int64(i % clones)
+		}
+	}
+	in.TargetIDs = in.SourceIDs
+	return in
+}
+
+// In many dimensions a random walk mixes types that the plan keeps apart.
+func TestClonesDoNotBlurTheFatesOfOtherCells(t *testing.T) {
+	const clones, known = 200, 60
+	withinType := func(in observed.Input) (share float64) {
+		dense := denseOf(work.Must(Step{}.Transport(work.NewControl(2), in, Options{Population: population.Resampled})))
+		for i := known; i < clones; i++ {
+			for j, mass := range array.ScaleTo(1, dense.Row(i)) {
+				if i%4 == j%4 {
+					share += mass / (clones - known)
+				}
+			}
+		}
+		return share
+	}
+	guided := overlappingTypes(0, clones, known)
+	with, without := withinType(guided), withinType(observed.Input{X: guided.X, Y: guided.Y})
+	if with < without {
+		t.Errorf("%.2f of the mass keeps its type with clones, and %.2f without", with, without)
+	}
+}
+
 func TestNeighboursInAClusterAreNotTakenForPartners(t *testing.T) {
 	const n, seen = 300, 210
 	for seed := range seeds(3) {

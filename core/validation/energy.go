@@ -5,6 +5,7 @@ import (
 
 	"reshapeot/internal/core/array"
 	"reshapeot/internal/core/cost"
+	"reshapeot/internal/core/internal/linalg"
 	"reshapeot/internal/core/internal/vec"
 	"reshapeot/internal/core/work"
 )
@@ -24,12 +25,22 @@ func NewEnergyScore(ctl *work.Control, points array.Matrix, units []float64) Ene
 	return e
 }
 
-// Of is E|Ŷ − truth| − E|Ŷ − Ŷ′| / 2, for Ŷ and Ŷ′ drawn with the given probabilities.
-func (e EnergyScore) Of(probabilities, truth []float64) (score float64) {
-	truth = array.Column(truth).T().Clone().Divided(e.units).Data
-	for j, probability := range probabilities {
-		toTruth := math.Sqrt(vec.SquaredDistance(e.points.Row(j), truth))
-		score += probability * (toTruth - vec.Dot(probabilities, e.distances.Row(j))/2)
+// DistancesTo has each point's mean distance from some true outcomes.
+func (e EnergyScore) DistancesTo(truths array.Matrix) []float64 {
+	truths, means := truths.Divided(e.units), make([]float64, e.points.Rows)
+	for j := range means {
+		for k := range truths.Rows {
+			means[j] += math.Sqrt(vec.SquaredDistance(e.points.Row(j), truths.Row(k))) / float64(truths.Rows)
+		}
 	}
-	return score
+	return means
+}
+
+// Of is E|Ŷ − truth| − E|Ŷ − Ŷ′| / 2, for Ŷ and Ŷ′ drawn from each row of forecasts. toTruth has a row of DistancesTo for each.
+func (e EnergyScore) Of(ctl *work.Control, forecasts, toTruth array.Matrix) []float64 {
+	toItself, scores := linalg.MulT(ctl, forecasts, e.distances), make([]float64, forecasts.Rows)
+	for k := range scores {
+		scores[k] = vec.Dot(forecasts.Row(k), toTruth.Row(k)) - vec.Dot(forecasts.Row(k), toItself.Row(k))/2
+	}
+	return scores
 }

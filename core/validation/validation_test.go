@@ -51,7 +51,8 @@ func TestTheEnergyScoreIsProper(t *testing.T) {
 	score := NewEnergyScore(ctl, points, nil)
 	expected := func(forecast []float64) (sum float64) {
 		for j, probability := range truth {
-			sum += probability * score.Of(forecast, points.Row(j))
+			toTruth := array.Column(score.DistancesTo(points.Slice(j, j+1))).T().Clone()
+			sum += probability * score.Of(ctl, array.Column(forecast).T().Clone(), toTruth)[0]
 		}
 		return sum
 	}

@@ -47,11 +47,16 @@ func New(ctl *work.Control, points array.Matrix, anchors []int) *Graph {
 
 // Spread takes a row of values for each anchor, and gives their mean at the end of a walk from each point.
 func (g *Graph) Spread(ctl *work.Control, values array.Matrix) array.Matrix {
+	return g.SpreadTo(ctl, values, array.Range(len(g.neighbours)))
+}
+
+// SpreadTo is Spread for some of the points.
+func (g *Graph) SpreadTo(ctl *work.Control, values array.Matrix, points []int) array.Matrix {
 	among := array.Pick(g.neighbours, g.Anchors)
 	for range prior.Model.Strangers.WalkSteps - 1 {
 		values = means(ctl, among, values)
 	}
-	return means(ctl, g.neighbours, values)
+	return means(ctl, array.Pick(g.neighbours, points), values)
 }
 
 func means(ctl *work.Control, neighbours [][]int, values array.Matrix) array.Matrix {
