@@ -149,6 +149,9 @@ func TestEveryFitSurvivesSaving(t *testing.T) {
 }
 
 func TestDamagedMetricIsRefusedOrUnchanged(t *testing.T) {
+	if testing.Short() {
+		t.Skip("too slow under the race detector")
+	}
 	for _, name := range []string{"drift", "two_spaces"} {
 		checkDamage(t, fixture(t, name))
 	}

@@ -73,6 +73,9 @@ func solveWith(d observed.Input, m *metric.Metric) *solve.Result {
 
 func transported(t testing.TB, d observed.Input, o Options) (outcome *Outcome) {
 	t.Helper()
+	if testing.Short() {
+		t.Skip("on one thread the race detector has nothing to find")
+	}
 	if err := work.Run(func() (err error) { outcome, err = Transport(work.NewControl(1), d, o); return err }); err != nil {
 		t.Fatal(err)
 	}

@@ -91,6 +91,9 @@ func TestAFlawedAnswerIsRefusedAndThePlainSimplexTakesOver(t *testing.T) {
 // From zeros, every row of a rank-one cost wants the same few columns, so mass is placed over
 // many rounds. A radius that grew in each of them would leave the duals no digits.
 func TestManyRoundsDoNotDriveTheDualsApart(t *testing.T) {
+	if testing.Short() {
+		t.Skip("too slow under the race detector")
+	}
 	const n = 520
 	place := func(k int) float64 { return float64(k+1) / n }
 	p := uniformProblem(n, func(i, j int) float64 { return 1 - place(i)*place(j) })
