@@ -62,7 +62,7 @@ func TestIntervalsCoverAboutAsOftenAsTheySay(t *testing.T) {
 func TestIntervalsSurroundTransportAndRepeat(t *testing.T) {
 	s, ctl := newShift(0, 60, 2, 10, quarterTurn), work.NewControl(1)
 	found := work.Must(Intervals(ctl, s.Input, bootstrap(20, true)))
-	for f, want := range work.Must(explain.Explain(ctl, transported(t, s.Input, Options{}).Result.Plan, s.X, s.Y, explain.Defaults())).Features {
+	for f, want := range work.Must(explain.Explain(ctl, work.Must(Transport(ctl, s.Input, Options{})).Result.Plan, s.X, s.Y, explain.Defaults())).Features {
 		if found.Estimate[f] != want || !(found.Lower[f] < want && want < found.Upper[f]) {
 			t.Errorf("%+v does not surround %g", found, want)
 		}

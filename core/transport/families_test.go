@@ -53,7 +53,7 @@ func TestTheScoreFindsTheFamilyThatMadeTheData(t *testing.T) {
 		// Once the links are found, a free regression explains them as well.
 		{anyTurn(16), 16, 14, []string{"rotation", "regression", "drift"}},
 	} {
-		for seed := range seeds(2) {
+		for seed := range uint64(2) {
 			s := partlySeen(seed, 120, c.features, c.pairs, 120, c.move)
 			o := transported(t, s.Input, automatic)
 			if !slices.Contains(c.families, o.Report.Family) || rightPartners(o, 120) < 0.95 || o.Report.Warning() != "" {
@@ -94,7 +94,7 @@ func TestAnEasyProblemDrawsNoWarning(t *testing.T) {
 
 func TestAwkwardDataInTwoSpacesGiveFiniteAnswersThatSave(t *testing.T) {
 	ctl := work.NewControl(1)
-	for seed := range seeds(60) {
+	for seed := range uint64(60) {
 		in, options := awkward(seed)
 		if in.Guidance.Source.Rows == 0 || options.Drift == Off {
 			continue

@@ -88,7 +88,7 @@ func TestTheReportSaysWhatThePairsAdded(t *testing.T) {
 
 func TestTwoKindsOfMoveAreFoundInEveryPopulation(t *testing.T) {
 	for seen, options := range map[int]Options{100: {}, 80: automatic} {
-		for seed := range seeds(3) {
+		for seed := range uint64(3) {
 			o := transported(t, partlySeen(seed, 100, 2, 12, seen, twoWays).Input, options)
 			if o.Report.Kinds != 2 || rightPartners(o, seen) < 0.93 || len(o.Report.Outliers) > 0 || o.Report.Warning() != "" {
 				t.Errorf("%d seen, %.2f right: %s", seen, rightPartners(o, seen), o.Report.Text(0))
@@ -200,7 +200,7 @@ func withAwkwardIDs(d observed.Input, seed uint64) observed.Input {
 // Whatever the data, each population keeps its promises about weights and known links.
 func TestAwkwardDataGivePlansThatKeepTheirPromises(t *testing.T) {
 	ctl := work.NewControl(1)
-	for seed := range seeds(240) {
+	for seed := range uint64(240) {
 		d, options := awkward(seed)
 		d, options.Population = withAwkwardIDs(d, seed), population.Kind(seed%4)
 		o, s := transported(t, d, options), work.Must(d.Check(ctl, false))

@@ -48,7 +48,7 @@ func partlyTracked(before, after array.Matrix, n, seen int) observed.Input {
 }
 
 func TestStrangersInClustersAreResampledWithoutGuidance(t *testing.T) {
-	for seed := range seeds(3) {
+	for seed := range uint64(3) {
 		random := newRandom(seed, 1)
 		centres := normalPoints(random, 6, 5)
 		vec.Scale(centres.Data, 4)
@@ -137,7 +137,7 @@ func TestClonesDoNotBlurTheFatesOfOtherCells(t *testing.T) {
 
 func TestNeighboursInAClusterAreNotTakenForPartners(t *testing.T) {
 	const n, seen = 300, 210
-	for seed := range seeds(3) {
+	for seed := range uint64(3) {
 		o := transported(t, movingClusters(seed, n, seen), automatic)
 		if r, right := o.Report, rightPartners(o, seen); r.Population != population.Open || r.Overlap > 0.78 || right < 0.95 {
 			t.Errorf("seed %d: %v with the overlap %.2f; %.2f of the answers are right", seed, r.Population, r.Overlap, right)

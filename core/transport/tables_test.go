@@ -125,7 +125,8 @@ func withCategory(seed uint64) shift {
 
 func TestCategoriesLinkAsWellAsTheirIndicators(t *testing.T) {
 	var lead float64
-	for seed := range seeds(3) {
+	const runs = 3
+	for seed := range uint64(runs) {
 		s := withCategory(seed)
 		o := transported(t, s.Input, Options{})
 		plain := s.Input
@@ -138,7 +139,7 @@ func TestCategoriesLinkAsWellAsTheirIndicators(t *testing.T) {
 			t.Errorf("seed %d: the metric's own plan costs %g, and not %g", seed, again.Value, o.Result.Value)
 		}
 	}
-	if lead < -0.02*float64(seeds(3)) {
+	if lead < -0.02*runs {
 		t.Errorf("the lead is %g in all", lead)
 	}
 }

@@ -27,7 +27,7 @@ func TestTransportFindsWhatClassicalMisses(t *testing.T) {
 		{"wave", wave, 2, 60, "kernel", 0.25},
 		{"jitter", jitter, 16, 3, "affine", 0.25},
 	} {
-		for seed := range seeds(3) {
+		for seed := range uint64(3) {
 			s := newShift(seed, 150, c.features, c.pairs, c.move)
 			outcome := transported(t, s.Input, Options{})
 			got, classical := s.errorOf(outcome.Result), s.errorOf(solveWith(s.Input, nil))
@@ -59,7 +59,7 @@ func TestRefinementNeedsNoPairs(t *testing.T) {
 }
 
 func TestShuffledGuidanceGivesClassicalAndAWarning(t *testing.T) {
-	for seed := range seeds(5) {
+	for seed := range uint64(5) {
 		s := newShift(seed, 100, 2, 40, quarterTurn)
 		s.Guidance.Target = s.Guidance.Target.Pick(newRandom(seed, 0).Perm(40))
 		o := transported(t, s.Input, Options{})
@@ -168,7 +168,7 @@ func awkward(seed uint64) (observed.Input, Options) {
 
 func TestAwkwardDataGiveAMetricThatSavesAndSolvesTheSame(t *testing.T) {
 	ctl := work.NewControl(1)
-	for seed := range seeds(150) {
+	for seed := range uint64(150) {
 		d, options := awkward(seed)
 		o := transported(t, d, options)
 		var file bytes.Buffer
