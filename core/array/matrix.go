@@ -212,6 +212,9 @@ func Spaced(count, limit int) []int {
 	return indices
 }
 
+// AtMost copies up to limit of the values, evenly spaced.
+func AtMost[T any](values []T, limit int) []T { return Pick(values, Spaced(len(values), limit)) }
+
 // Where lists the indices below count that hold.
 func Where(count int, holds func(k int) bool) []int {
 	indices := []int{}

@@ -39,7 +39,7 @@ func (s *snapshots) borrowed(histories [][]sighting, step int) metric.Guidance {
 	}
 	var moves []knownMove
 	for _, tier := range byDistance {
-		moves = append(moves, array.Pick(tier, array.Spaced(len(tier), max(room-len(moves), 0)))...)
+		moves = append(moves, array.AtMost(tier, max(room-len(moves), 0))...)
 	}
 	if len(moves) == 0 {
 		return metric.Guidance{}
@@ -48,7 +48,7 @@ func (s *snapshots) borrowed(histories [][]sighting, step int) metric.Guidance {
 	g := metric.Guidance{Source: array.New(len(moves), s.flat.Cols), Target: array.New(mostTargets*len(moves), s.flat.Cols)}
 	var links []plan.Entry
 	for k, move := range moves {
-		ends, begin := array.Pick(move.next.rows, array.Spaced(len(move.next.rows), mostTargets)), s.Times[move.row]
+		ends, begin := array.AtMost(move.next.rows, mostTargets), s.Times[move.row]
 		shifts, elapsed := s.flat.Pick(ends).Minus(s.flat.Row(move.row)), s.Moments[move.next.snapshot]-begin
 		copy(g.Source.Row(k), s.flat.Row(move.row))
 		if s.Snapshot[move.row] < step && step < move.next.snapshot {

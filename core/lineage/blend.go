@@ -75,10 +75,10 @@ func (r *Relatives) holdOut(ctl *work.Control) heldOut {
 		hidden := array.Pick(r.Clones, array.Where(len(r.Clones), func(k int) bool { return k%folds == fold }))
 		others := array.Pick(r.Clones, array.Where(len(r.Clones), func(k int) bool { return k%folds != fold }))
 		first := len(sources)
-		for _, c := range atMost(hidden, mostHeldOut/folds) {
-			toTruth := h.energy.DistancesTo(r.Whole.Y.Pick(atMost(c.Cols, mostHeldOut)))
+		for _, c := range array.AtMost(hidden, mostHeldOut/folds) {
+			toTruth := h.energy.DistancesTo(r.Whole.Y.Pick(array.AtMost(c.Cols, mostHeldOut)))
 			var rows []int
-			for _, i := range atMost(c.Rows, 1+mostHeldOut/len(r.Clones)) {
+			for _, i := range array.AtMost(c.Rows, 1+mostHeldOut/len(r.Clones)) {
 				rows, sources = append(rows, len(sources)), append(sources, i)
 				h.toTruth.Data, h.toTruth.Rows = append(h.toTruth.Data, toTruth...), len(sources)
 			}
@@ -88,10 +88,6 @@ func (r *Relatives) holdOut(ctl *work.Control) heldOut {
 	}
 	h.sources = r.Whole.X.Pick(sources)
 	return h
-}
-
-func atMost[T any](values []T, limit int) []T {
-	return array.Pick(values, array.Spaced(len(values), limit))
 }
 
 // smoothedLinks is the clones' part of some sources' rows, with the anchors for targets.

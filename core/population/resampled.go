@@ -90,7 +90,10 @@ func (s *Strangers) followClones(ctl *work.Control, plain *metric.Metric, softne
 	default:
 		// The model's cost has seen every clone, so none could be held out from it.
 		if plain != nil {
-			blend = relatives.ChooseBlend(ctl, s.entropicRows(ctl, plain), blend)
+			entropic := func(pool observed.Pool, sources array.Matrix, softnesses []float64) []array.Matrix {
+				return s.rowsAtEachSoftness(ctl, plain, pool, sources, softnesses)
+			}
+			blend = relatives.ChooseBlend(ctl, entropic, blend)
 		}
 		s.propagation = relatives.Propagate(ctl, blend.Weight)
 	}

@@ -7,7 +7,6 @@ import (
 	"reshapeot/internal/core/array"
 	"reshapeot/internal/core/cost"
 	"reshapeot/internal/core/internal/vec"
-	"reshapeot/internal/core/lineage"
 	"reshapeot/internal/core/metric"
 	"reshapeot/internal/core/observed"
 	"reshapeot/internal/core/prior"
@@ -68,7 +67,7 @@ func (s *Strangers) chooseSoftness(ctl *work.Control, fit selection.Fit, sample 
 		refitted := fit.Refit(serial, folds[k].Trust, nil)
 		for _, option := range costs {
 			m := common{s.Data, option}.Metric(serial, refitted)
-			for _, rows := range s.entropicRows(serial, m)(sample, hidden.Source, prior.Model.Strangers.Softnesses) {
+			for _, rows := range s.rowsAtEachSoftness(serial, m, sample, hidden.Source, prior.Model.Strangers.Softnesses) {
 				errors := make(validation.Errors, hidden.Count())
 				for i, score := range energy.Of(serial, rows, toTruth) {
 					errors[i] = validation.Error{Weight: hidden.Weights[i], Length: score}
@@ -102,22 +101,22 @@ func bestSoftness(byFold [][]validation.Errors, first int) (best validation.Erro
 	return best, softness
 }
 
-// entropicRows forecasts with plans of a given cost.
-func (s *Strangers) entropicRows(ctl *work.Control, m *metric.Metric) lineage.Entropic {
-	return func(sample observed.Pool, sources array.Matrix, softnesses []float64) (bySoftness []array.Matrix) {
-		unit, costs := medianCost(ctl, sample, m), work.Must(m.Source(ctl, sources, sample.Y))
-		var solved *solve.Result
-		for _, share := range softnesses {
-			solved = s.penaltiesAt(share, unit).solve(ctl, sample, m, roughTolerance, solved)
-			rows := array.New(sources.Rows, sample.Y.Rows)
-			cost.EachRow(ctl, costs, new(cost.Block), 0, sources.Rows, func(i int, costs []float64) {
-				vec.Gibbs(rows.Row(i), costs, solved.V, vec.MinDiff(costs, solved.V), 1/(share*unit))
-				copy(rows.Row(i), array.ScaleTo(1, array.Products(rows.Row(i), sample.B)))
-			})
-			bySoftness = append(bySoftness, rows)
-		}
-		return bySoftness
+// rowsAtEachSoftness solves a sample, and gives the distribution over its targets that each of some other sources would get.
+func (s *Strangers) rowsAtEachSoftness(ctl *work.Control, m *metric.Metric, sample observed.Pool, sources array.Matrix,
+	softnesses []float64,
+) (bySoftness []array.Matrix) {
+	unit, costs := medianCost(ctl, sample, m), work.Must(m.Source(ctl, sources, sample.Y))
+	var solved *solve.Result
+	for _, share := range softnesses {
+		solved = s.penaltiesAt(share, unit).solve(ctl, sample, m, roughTolerance, solved)
+		rows := array.New(sources.Rows, sample.Y.Rows)
+		cost.EachRow(ctl, costs, new(cost.Block), 0, sources.Rows, func(i int, costs []float64) {
+			vec.Gibbs(rows.Row(i), costs, solved.V, vec.MinDiff(costs, solved.V), 1/(share*unit))
+			copy(rows.Row(i), array.ScaleTo(1, array.Products(rows.Row(i), sample.B)))
+		})
+		bySoftness = append(bySoftness, rows)
 	}
+	return bySoftness
 }
 
 // medianCost is positive, also where most points coincide.

@@ -38,7 +38,7 @@ func (v Verdict) Trust() []float64 {
 // ranks has, for each pair, the share of some sources that explain its target better than its
 // own source does. A wrong pair's is uniform whatever the model, so a poor model accuses no one.
 func (f Fit) ranks(ctl *work.Control, rivals []int) []float64 {
-	rivals = array.Pick(rivals, array.Spaced(len(rivals), mostRivals))
+	rivals = array.AtMost(rivals, mostRivals)
 	ranks := make([]float64, len(f.pairRatios))
 	ctl.For(len(ranks), func(_, pair int) {
 		sources := append(slices.Clone(rivals), f.Pairs.From[pair])
