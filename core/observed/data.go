@@ -235,7 +235,7 @@ type Stream uint64
 const (
 	Tuning Stream = iota
 	Comparison
-	Assessment
+	_
 	Thinning
 	Softness
 	_

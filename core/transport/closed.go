@@ -61,11 +61,11 @@ func (c *choice) classicalSuffices(ctl *work.Control) bool {
 		return false
 	}
 	// The plans are compared on samples, which part most partners and so cannot overrule sure links.
-	if c.fit.N > comparing.Points && c.settled() {
+	if c.fit.N > holdingOut.Points && c.settled() {
 		return false
 	}
 	c.trial = c.newTrial(ctl)
-	c.compared = c.compare(ctl)
+	c.compared = c.trial.compare(ctl)
 	own := c.compared.errors[c.method]
 	return own.Mean() > 0 && tune.ShowsNoBenefit(own, c.compared.errors[Classical])
 }

@@ -73,7 +73,7 @@ func (f FilmStep) report(d *observed.Data, o *Outcome, kind population.Kind, ove
 		Method: Refined, Kernel: o.Metric.Kernel, Alpha: o.Metric.Alpha, Drift: o.Metric.DriftKind(), Reg: math.NaN(),
 		ExpectedError: f.Errors.Estimate(), UnguidedError: validation.Errors{}.Estimate(),
 	}
-	r.ErrorLower, r.ErrorUpper = f.Errors.Interval(f.UnseenError)
+	r.ErrorLower, r.ErrorUpper = f.Errors.Lower(), f.Errors.Upper(f.UnseenError)
 	for method := range r.Errors {
 		r.Errors[method] = r.UnguidedError
 	}

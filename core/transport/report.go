@@ -108,7 +108,16 @@ func (c choice) report(ctl *work.Control, m *metric.Metric) *Report {
 		}
 	}
 
-	var assessed assessment
+	c.measureErrors(ctl, r)
+	return r
+}
+
+// measureErrors fills in all that held-out pairs say. Without any, it is NaN.
+func (c choice) measureErrors(ctl *work.Control, r *Report) {
+	var (
+		assessed assessment
+		doubt    float64
+	)
 	compared := cmp.Or(c.compared, new(comparison))
 	if c.Pairs.Count() > 0 {
 		if c.trial == nil {
@@ -118,25 +127,23 @@ func (c choice) report(ctl *work.Control, m *metric.Metric) *Report {
 			func() { assessed = c.trial.assess(ctl, c.population) },
 			func() {
 				if c.compared == nil && c.comparable() {
-					compared = c.compare(ctl)
+					compared = c.trial.compare(ctl)
 				}
 			},
 		)
+		// The other methods do not follow the posterior.
+		if c.method == Refined {
+			doubt = c.trial.doubt(ctl, assessed.unseen)
+		}
 	}
-	// The posterior's doubts may be needless, so the lower end goes by the pairs alone.
-	r.ErrorLower, _ = assessed.guided.Interval(assessed.unseen)
-	if c.trial != nil && c.method == Refined {
-		assessed.guided = c.trial.withDoubt(ctl, assessed)
-	}
-	r.ExpectedError, r.UnguidedError = assessed.guided.Estimate(), assessed.unguided.Estimate()
-	_, r.ErrorUpper = assessed.guided.Interval(assessed.unseen)
+	r.ExpectedError, r.ErrorLower, r.ErrorUpper = assessed.expected(doubt)
+	r.UnguidedError = assessed.unguided.Estimate()
 	for method, errors := range compared.errors {
 		r.Errors[method] = errors.Estimate()
 	}
 	r.Folds, r.Points = compared.folds, compared.points
 	r.PairErrors = c.BySource(compared.errors[c.method].ByPair(c.Pairs.Count()))
 	r.ClassicalPairErrors = c.BySource(compared.errors[Classical].ByPair(c.Pairs.Count()))
-	return r
 }
 
 // overlapWithClones is that of all sources, and not only the free ones.

@@ -1,33 +1,32 @@
 package transport
 
 import (
-	"math"
-
 	"reshapeot/internal/core/array"
 	"reshapeot/internal/core/motion"
 	"reshapeot/internal/core/observed"
 	"reshapeot/internal/core/population"
+	"reshapeot/internal/core/prior"
 	"reshapeot/internal/core/selection"
 	"reshapeot/internal/core/validation"
 	"reshapeot/internal/core/work"
 )
 
-const (
-	// With this many links for each tracked pair, the model hardly misses them, and all are held out at once.
-	ampleLinks = 10
-	// Otherwise they are held out in so many folds. So many are measured in all.
-	assessmentFolds, mostAssessed = 5, 150
-)
+// With this many links for each tracked pair, the model hardly misses them, and all are held out at once.
+const ampleLinks = 10
 
-// trial is where errors are measured: fits to some snapshots, and folds that hide tracked pairs in those.
+// holdingOut bounds the exact plans that compare the methods, and the pairs that are measured.
+var holdingOut = validation.Effort{Folds: 3, Points: 500, Training: 256, Hidden: 50}
+
+// trial is where errors are measured: one split of the tracked pairs, and the fits that have not seen each fold's.
 type trial struct {
 	*lesson
 	// fit is the one that is assessed.
 	fit              selection.Fit
 	rivals, unguided selection.Ranking
-	folds            []validation.Fold
-	// pairless is the fit without any pair, if all are held out at once.
-	pairless *selection.Fit
+	// folds hide their pairs in a sample of the snapshots.
+	folds []validation.Fold
+	// refits has a fit for each fold, or one for all, which has seen no pair.
+	refits []selection.Fit
 	// points are those of the lesson's snapshots, for fits to the pairs alone.
 	points *motion.Data
 }
@@ -36,23 +35,20 @@ type trial struct {
 func (c choice) newTrial(ctl *work.Control) *trial {
 	ctl.Report("assess", 0, 0)
 	quiet := ctl.Sub(ctl.Threads())
-	effort := validation.Effort{Folds: assessmentFolds, Points: math.MaxInt}
-	if c.Refine != Off && c.fit.Posterior.Overlap()*float64(c.fit.N) >= ampleLinks*array.Sum(c.Pairs.Weights) {
-		effort.Folds = 1
-	}
-	// Many hidden pairs would change the problem that they are hidden in.
-	hidden := max(20, min(mostAssessed, c.fit.N/2))
-	effort.Hidden = hidden / effort.Folds
 	t := &trial{lesson: c.lesson, fit: c.fit, rivals: c.rivals, points: c.fit.Data}
-	t.folds = effort.Split(c.Data, observed.Assessment.Random(c.Seed))
+	t.folds = holdingOut.Split(c.Data, observed.Comparison.Random(c.Seed))
+	t.refits = make([]selection.Fit, len(t.folds))
+	if c.Refine != Off && c.fit.Posterior.Overlap()*float64(c.fit.N) >= ampleLinks*array.Sum(c.Pairs.Weights) {
+		t.refits = t.refits[:1]
+	}
 	if c.large() {
 		// A random sample would be sparser than the whole, and its partners easier to find.
-		t.narrowTo(quiet, c.fit.Around(ctl, t.hidden().Rows, c.Population == population.Closed && c.evident == population.Closed))
+		closed := c.Population == population.Closed && c.evident == population.Closed
+		t.narrowTo(quiet, c.fit.Around(ctl, t.measured(t.folds), closed))
 	}
-	if len(t.folds) == 1 {
-		pairless := t.fit.Refit(quiet, t.folds[0].Trust, nil)
-		t.pairless = &pairless
-	}
+	quiet.For(len(t.refits), func(_, k int) {
+		t.refits[k] = t.fit.Refit(quiet, t.trust(k), nil)
+	})
 	t.unguided = c.rankingIn(t.blind)
 	return t
 }
@@ -69,25 +65,30 @@ func (t *trial) narrowTo(ctl *work.Control, part selection.Part) {
 	}
 	t.fit, t.points = t.fit.Within(part), task.Data
 	t.rivals = selection.Ranking{t.fit}
-	for k, fold := range t.folds {
-		t.folds[k].Pool = t.Free.With(fold.Hidden)
-	}
 }
 
-// without is the fit that has not seen a fold's pairs.
-func (t *trial) without(ctl *work.Control, fold validation.Fold) selection.Fit {
-	if t.pairless != nil {
-		return *t.pairless
+// unseenBy lists the folds whose pairs one of the refits has not seen.
+func (t *trial) unseenBy(refit int) []validation.Fold {
+	if len(t.refits) == 1 {
+		return t.folds
 	}
-	return t.fit.Refit(ctl, fold.Trust, nil)
+	return t.folds[refit : refit+1]
 }
 
-// hidden is a fold that hides the pairs of all. It suits a model that has seen none.
-func (t *trial) hidden() (together validation.Fold) {
-	for _, fold := range t.folds {
-		together.Rows = append(together.Rows, fold.Rows...)
+// trust is 0 for the pairs of those folds, and 1 for the others.
+func (t *trial) trust(refit int) []float64 {
+	trust := array.Ones(t.Pairs.Count())
+	for _, fold := range t.unseenBy(refit) {
+		trust = array.Products(trust, fold.Trust)
 	}
-	together.Hidden = t.Pairs.Pick(together.Rows)
-	together.Pool = t.Free.With(together.Hidden)
-	return together
+	return trust
+}
+
+// measured numbers the pairs of some folds that are hidden in the snapshots. Many would change the problem that they are hidden in.
+func (t *trial) measured(folds []validation.Fold) (pairs []int) {
+	each := max(prior.Model.EnoughPairs, t.fit.N/2)/len(t.folds) + 1
+	for _, fold := range folds {
+		pairs = append(pairs, array.AtMost(fold.Rows, each)...)
+	}
+	return pairs
 }

@@ -92,25 +92,28 @@ func (errors Errors) Estimate() Estimate {
 	return Estimate{mean, math.Sqrt(squares / (count * (count - 1)))}
 }
 
-// Interval holds the true mean with a probability of about 95%. Errors are skewed, so its ends are
-// those of a gamma distribution with the estimate's mean and variance, widened as Student's t is.
-// A few pairs can all be lucky, so the upper end allows for one more that is missed by `miss`.
-func (errors Errors) Interval(miss float64) (lower, upper float64) {
+// Lower and Upper hold the true mean with a probability of about 95%.
+func (errors Errors) Lower() float64 { return errors.quantile(errors.Estimate(), 0.025) }
+
+// Upper allows for one more pair, which is missed by `miss`, since a few can all be lucky.
+func (errors Errors) Upper(miss float64) float64 {
+	unlucky := append(slices.Clone(errors), Error{Weight: 1, Length: miss})
+	return max(errors.quantile(errors.Estimate(), 0.975), errors.quantile(unlucky.Estimate(), 0.975))
+}
+
+// quantile is a gamma distribution's, since errors are skewed. It has the estimate's mean and variance,
+// widened as Student's t is for these errors.
+func (errors Errors) quantile(e Estimate, share float64) float64 {
+	if math.IsNaN(e.StandardError) {
+		return math.NaN()
+	}
 	freedom := max(errors.Count()-1, 1)
-	studentsQuantile := math.Sqrt(freedom/mathext.InvRegIncBeta(freedom/2, 0.5, 0.05) - freedom)
-	quantile := func(e Estimate, share float64) float64 {
-		shape := math.Pow(e.Mean/e.StandardError*1.96/studentsQuantile, 2)
-		if !(shape < 1e6) {
-			return e.Mean
-		}
-		return mathext.GammaIncRegInv(shape, share) / shape * e.Mean
+	students := math.Sqrt(freedom/mathext.InvRegIncBeta(freedom/2, 0.5, 0.05) - freedom)
+	shape := math.Pow(e.Mean/e.StandardError*mathext.NormalQuantile(0.975)/students, 2)
+	if !(shape < 1e6) {
+		return e.Mean
 	}
-	own := errors.Estimate()
-	if math.IsNaN(own.StandardError) {
-		return math.NaN(), math.NaN()
-	}
-	unlucky := append(slices.Clone(errors), Error{Weight: 1, Length: miss}).Estimate()
-	return quantile(own, 0.025), max(quantile(own, 0.975), quantile(unlucky, 0.975))
+	return mathext.GammaIncRegInv(shape, share) / shape * e.Mean
 }
 
 // ByPair has the error of each of count pairs, or NaN if it was not hidden.

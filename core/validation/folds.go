@@ -30,6 +30,12 @@ type Fold struct {
 	Pool   observed.Pool
 }
 
+// Hiding is a fold that hides the numbered pairs in a pool, and trains on none.
+func Hiding(d *observed.Data, pool observed.Pool, pairs []int) Fold {
+	hidden := d.Pairs.Pick(pairs)
+	return Fold{Hidden: hidden, Rows: pairs, Pool: pool.With(hidden)}
+}
+
 // split deals the groups, whole, into folds of similar size.
 func split(random *rand.Rand, groups [][]int, folds int) [][]int {
 	parts := make([][]int, min(folds, len(groups)))
@@ -53,11 +59,9 @@ func (e Effort) Split(d *observed.Data, random *rand.Rand) []Fold {
 		others := slices.Concat(slices.Concat(parts[:k]...), slices.Concat(parts[k+1:]...))
 		training := array.Pick(others, random.Perm(len(others))[:min(e.Training, len(others))])
 		slices.Sort(training)
-		f := Fold{Training: d.Pairs.Pick(training), Trust: array.Spread(array.Ones(len(others)), others, d.Pairs.Count())}
-		f.Rows = array.Pick(part, random.Perm(len(part))[:min(e.Hidden, len(part))])
-		f.Hidden = d.Pairs.Pick(f.Rows)
-		f.Pool = pool.With(f.Hidden)
-		folds[k] = f
+		folds[k] = Hiding(d, pool, array.Pick(part, random.Perm(len(part))[:min(e.Hidden, len(part))]))
+		folds[k].Training = d.Pairs.Pick(training)
+		folds[k].Trust = array.Spread(array.Ones(len(others)), others, d.Pairs.Count())
 	}
 	return folds
 }

@@ -78,7 +78,7 @@ func TestIntervalsCoverSkewedAndRareErrors(t *testing.T) {
 			for k := range errors {
 				errors[k] = Error{k, 1, c.draw()}
 			}
-			lower, upper := errors.Interval(c.miss)
+			lower, upper := errors.Lower(), errors.Upper(c.miss)
 			return lower <= c.mean && c.mean <= upper && upper < 3
 		})
 		if len(covered) < 870 {
