@@ -72,11 +72,16 @@ func (d design) heldOut(ctl *work.Control, fit ridgeFit, rows []int, responses a
 
 // evidencePenalties is one step of MacKay's evidence maximisation, as scikit-learn's
 // BayesianRidge describes it, with a penalty for each group. The fits share a basis.
+//
+// One penalty serves all outputs. Whitening hides a slope along the noise's widest direction, and what
+// is then left unfitted widens it further. So a slope counts as at least its size beside the mean noise.
 func evidencePenalties(ctl *work.Control, fits []ridgeFit, n *noise) penalties {
 	var determined, squares [3]float64
+	variance := vec.Sum(n.variances[:n.covariance.Rows])
 	for _, fit := range fits {
-		for k, square := range n.squaredLengths(ctl, fit.coefficients) {
-			squares[fit.basis.group(k)] += square / float64(fit.coefficients.Cols)
+		for k, whitened := range n.squaredLengths(ctl, fit.coefficients) {
+			row := fit.coefficients.Row(k)
+			squares[fit.basis.group(k)] += max(whitened/float64(len(row)), vec.Dot(row, row)/variance)
 		}
 		vec.Axpy(determined[:], 1, fit.determined[:])
 	}

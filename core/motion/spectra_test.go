@@ -1,0 +1,50 @@
+package motion
+
+import (
+	"math"
+	"testing"
+
+	"reshapeot/internal/core/array"
+	"reshapeot/internal/core/internal/linalg"
+)
+
+// spectra mix a few waves, each a third as strong as the one before.
+func spectra(amounts array.Matrix, channels int) array.Matrix {
+	waves := array.New(channels, amounts.Cols)
+	for f := range channels {
+		for k := range amounts.Cols {
+			waves.Set(f, k, math.Pow(3, -float64(k))*math.Cos(math.Pi*float64(k*f)/float64(channels)))
+		}
+	}
+	return linalg.MulT(ctl, amounts, waves)
+}
+
+func pairsOnly(d *Data) Links { return d.Trusted(Links{}, array.Ones(len(d.Pairs.To))) }
+
+func TestAFewPairsShowWhetherTheFeaturesErrTogether(t *testing.T) {
+	x := noisy(spectra(normalPoints(0, 200, 5), 40), 0.01)
+	for name, c := range map[string]struct {
+		moves       array.Matrix
+		least, most float64
+	}{
+		"together": {spectra(normalPoints(1, 200, 5), 40), 0.9, 1},
+		"apart":    {normalPoints(1, 200, 40), -0.2, 0.2},
+	} {
+		d := dataOf(x, x.Less(c.moves.Times(array.ScaleTo(4, array.Ones(40)))), 10)
+		noise := Drift.Fit(ctl, d, pairsOnly(d)).(*elliptical).noise
+		if got := correlations(noise.covariance).At(0, 1); got < c.least || got > c.most {
+			t.Errorf("%s: neighbouring channels have the correlation %.2f", name, got)
+		}
+	}
+}
+
+func TestSlopesAlongTheWidestNoiseAreNotPenalisedAway(t *testing.T) {
+	// The later features show only what is faint in the earlier ones.
+	amounts := normalPoints(0, 200, 8)
+	x, y := spectra(amounts, 40), spectra(amounts.Times([]float64{0, 0, 0, 1, 1, 1, 1, 1}), 30)
+	d := dataOf(x, y, 20)
+	means, _ := Regression.Fit(ctl, d, pairsOnly(d)).Forecast()
+	if got := miss(d.Given(means.Slice(0, d.N)), y.Slice(20, 200)); got > 0.9 {
+		t.Errorf("the forecast misses by %.3f of the spread", got)
+	}
+}
