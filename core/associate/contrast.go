@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"reshapeot/internal/core/internal/vec"
-	"reshapeot/internal/core/prior"
 	"reshapeot/internal/core/work"
 )
 
@@ -28,7 +27,9 @@ func (p Problem) contrasts(ctl *work.Control) []float64 {
 	masses := slices.Clone(contrasts)
 	vec.Axpy(masses, 1, p.LogInflation)
 	vec.Exp(masses)
-	floor, logSources := 1/prior.Model.MostContrast, math.Log(float64(len(p.Start)-1))
+	// A source stands out by at most their number, which makes a link sure.
+	sources := float64(len(p.Start) - 1)
+	floor, logSources := 1/sources, math.Log(sources)
 	p.eachTarget(ctl, func(j int) {
 		arcs := p.arcsTo(j)
 		var (

@@ -11,6 +11,9 @@ import (
 	"reshapeot/internal/core/prior"
 )
 
+// Faint is the weight of a link that is too faint to matter.
+const Faint = 1e-4
+
 // shares are the parameters of who is seen: the overlap, the share of the arrivals that are
 // offspring of the sources, and the share of the moves that are odd, so that only contrast shows them.
 type shares struct{ overlap, offspring, odd float64 }

@@ -13,9 +13,6 @@ import (
 	"reshapeot/internal/core/work"
 )
 
-// These bound the work of judging a blend.
-const folds, mostHeldOut = 5, 200
-
 // Blend is how an entropic plan joins the clones.
 type Blend struct {
 	// Softness is its reg over the median cost, and Weight what it counts for, in tracked sources for each anchor.
@@ -29,7 +26,7 @@ type Entropic func(pool observed.Pool, sources array.Matrix, softnesses []float6
 func (r *Relatives) ChooseBlend(ctl *work.Control, entropic Entropic, usual Blend) Blend {
 	beliefs := prior.Model.Strangers
 	best, bestBound := usual, 0.0
-	if len(r.Clones) < folds {
+	if len(r.Clones) < validation.Usual.Folds {
 		return best
 	}
 	held := r.holdOut(ctl)
@@ -47,7 +44,7 @@ func (r *Relatives) ChooseBlend(ctl *work.Control, entropic Entropic, usual Blen
 			}
 			vec.Axpy(losses, -1, usualLosses)
 			change, spread := stat.MeanStdDev(losses, nil)
-			if bound := change + beliefs.RivalMargin*stat.StdErr(spread, float64(len(losses))); bound < bestBound {
+			if bound := change + prior.Model.Margin*stat.StdErr(spread, float64(len(losses))); bound < bestBound {
 				best, bestBound = blend, bound
 			}
 		}
@@ -71,14 +68,15 @@ func (r *Relatives) holdOut(ctl *work.Control) heldOut {
 	h.energy = validation.NewEnergyScore(ctl, h.anchors.Y, r.units.Target)
 	h.smoothed, h.toTruth = array.New(0, h.anchors.Y.Rows), array.New(0, h.anchors.Y.Rows)
 	var sources []int
+	folds, mostHidden := validation.Usual.Folds, validation.Usual.Hidden
 	for fold := range folds {
 		hidden := array.Pick(r.Clones, array.Where(len(r.Clones), func(k int) bool { return k%folds == fold }))
 		others := array.Pick(r.Clones, array.Where(len(r.Clones), func(k int) bool { return k%folds != fold }))
 		first := len(sources)
-		for _, c := range array.AtMost(hidden, mostHeldOut/folds) {
-			toTruth := h.energy.DistancesTo(r.Whole.Y.Pick(array.AtMost(c.Cols, mostHeldOut)))
+		for _, c := range array.AtMost(hidden, mostHidden) {
+			toTruth := h.energy.DistancesTo(r.Whole.Y.Pick(array.AtMost(c.Cols, observed.MostPaired)))
 			var rows []int
-			for _, i := range array.AtMost(c.Rows, 1+mostHeldOut/len(r.Clones)) {
+			for _, i := range array.AtMost(c.Rows, 1+folds*mostHidden/len(r.Clones)) {
 				rows, sources = append(rows, len(sources)), append(sources, i)
 				h.toTruth.Data, h.toTruth.Rows = append(h.toTruth.Data, toTruth...), len(sources)
 			}

@@ -11,9 +11,6 @@ import (
 	"reshapeot/internal/core/work"
 )
 
-// A snapshot's graph joins so many of its points.
-const mostAnchors = 600
-
 // Relatives is the clones on the neighbour graphs of their snapshots.
 type Relatives struct {
 	*observed.Data
@@ -31,7 +28,7 @@ func New(ctl *work.Control, d *observed.Data, units Units, seed uint64) *Relativ
 	random := observed.Anchors.Random(seed)
 	graphOf := func(points array.Matrix, weights []float64) *walk.Graph {
 		weighted := array.Positive(weights)
-		return walk.New(ctl, points, array.Pick(weighted, random.Perm(len(weighted))[:min(mostAnchors, len(weighted))]))
+		return walk.New(ctl, points, array.Pick(weighted, random.Perm(len(weighted))[:min(observed.MostPaired, len(weighted))]))
 	}
 	sources := graphOf(d.Whole.X.Divided(units.Source), d.Whole.A)
 	targets := graphOf(d.Whole.Y.Divided(units.Target), d.Whole.B)

@@ -7,11 +7,10 @@ import (
 	"reshapeot/internal/core/array"
 	"reshapeot/internal/core/cost"
 	"reshapeot/internal/core/internal/vec"
+	"reshapeot/internal/core/observed"
 	"reshapeot/internal/core/prior"
 	"reshapeot/internal/core/work"
 )
-
-const mostKernels = 384
 
 // fitBackground finds the density of a newcomer. It mixes a Student's t and a Gaussian with
 // Gaussian kernel estimates, all fitted to the snapshot's other targets.
@@ -25,7 +24,7 @@ func (d *Data) fitBackground(ctl *work.Control) {
 
 	points := d.spread.whiten(ctl, d.splitTargets)
 	d.whiteNewcomers = points
-	kernels := array.Spaced(d.M, mostKernels)
+	kernels := array.Spaced(d.M, observed.MostPaired)
 	distances := cost.Squared(points, points.Pick(kernels))
 	// Each row has the components' densities, over the largest of them.
 	components := array.New(points.Rows, len(prior.Model.Bandwidths)+2)
@@ -102,7 +101,7 @@ func backgroundPriorCount(s scatter) float64 {
 	return (axes + 1) * min(1, axes*axes/(s.count*s.count))
 }
 
-var noShift = make([]float64, mostKernels)
+var noShift = make([]float64, observed.MostPaired)
 
 // logComponents takes a whitened target, and its squared distances to the kernels.
 func (d *Data) logComponents(out, point, toKernels []float64) {

@@ -58,7 +58,7 @@ func (f *Family) Fit(ctl *work.Control, d *Data, links Links) Model {
 // Settle refits until the noise and the penalties suit the links, which takes longer where they are few.
 func Settle(ctl *work.Control, m Model, links Links) Model {
 	steps := 1
-	if links.Total() <= prior.Model.ManyMoves {
+	if links.Total() <= prior.Model.MostObservations {
 		steps = 4
 	}
 	for range steps {
@@ -75,7 +75,7 @@ type Links struct {
 
 // Add appends a link, unless it is too faint to matter.
 func (l *Links) Add(from, to int, weight float64) {
-	if weight > 1e-4 {
+	if weight > associate.Faint {
 		l.From = append(l.From, from)
 		l.To = append(l.To, to)
 		l.Weights = append(l.Weights, weight)

@@ -8,6 +8,7 @@ import (
 	"reshapeot/internal/core/internal/vec"
 	"reshapeot/internal/core/metric"
 	"reshapeot/internal/core/prior"
+	"reshapeot/internal/core/validation"
 	"reshapeot/internal/core/work"
 )
 
@@ -22,9 +23,6 @@ var Rotation = &Family{
 		return d.elliptical(rotation{Data: d, from: from, to: to, sources: sources, unexplained: 0.5})
 	},
 }
-
-// No formula leaves one source out of a rotation, so they are left out in so many folds.
-const rotationFolds = 5
 
 // frame half whitens a snapshot along its axes, so that its spreads are evidence too.
 // Coordinates times intoᵀ have a mean square of 1 in all, and times outOf they are back.
@@ -63,8 +61,10 @@ func (r rotation) refit(ctl *work.Control, kinds []goals, _ *noise) (trend, []ar
 	cross := linalg.MulT(ctl, weighted.T(), sources.T())
 	r.turn = r.expectedTurn(ctl, cross)
 	turned := linalg.MulT(ctl, r.sources, r.turn)
-	for fold := range min(rotationFolds, len(g.rows)) {
-		held := array.Where(len(g.rows), func(place int) bool { return place%rotationFolds == fold })
+	// No formula leaves one source out of a rotation, so they are left out in folds.
+	folds := validation.Usual.Folds
+	for fold := range min(folds, len(g.rows)) {
+		held := array.Where(len(g.rows), func(place int) bool { return place%folds == fold })
 		others := cross.Less(linalg.MulT(ctl, weighted.Pick(held).T(), sources.Pick(held).T()))
 		heldOut := linalg.MulT(ctl, sources.Pick(held), r.expectedTurn(ctl, others))
 		for k, place := range held {

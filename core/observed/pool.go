@@ -10,6 +10,9 @@ import (
 	"reshapeot/internal/core/work"
 )
 
+// MostPaired is the size of a sample for work that reads every pair of its points.
+const MostPaired = 400
+
 // Pool is weighted points to be matched.
 type Pool struct {
 	X, Y array.Matrix

@@ -14,9 +14,6 @@ import (
 	"reshapeot/internal/core/work"
 )
 
-// An open plan drops the links that have less than this share of their source's likeliest.
-const faintLink = 1e-6
-
 // open is a population in which some arrive, leave or divide. Its plan weighs each link by its probability.
 type open struct{ common }
 
@@ -38,7 +35,7 @@ func (o open) Plan(ctl *work.Control, fit selection.Fit, m *metric.Metric, p obs
 			total += link.Weight
 		}
 		for _, link := range candidates {
-			if link.Weight > faintLink*likeliest {
+			if link.Weight > associate.Faint*likeliest {
 				i, j := o.FreeRows[k], o.FreeCols[link.Target]
 				mass := link.Weight / max(total, 1) * min(freeA[i], freeB[j])
 				links = append(links, plan.Entry{From: i, To: j, Mass: mass})

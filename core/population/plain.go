@@ -13,9 +13,6 @@ import (
 	"reshapeot/internal/core/work"
 )
 
-// The shift and the spacing are estimated on this many points a side.
-const shiftPoints = 400
-
 // plainUnits are the given ones, unless they are plainly mixed. Between strangers nothing tells
 // signal from noise but its size, so principal components must not be scaled to one spread.
 func (s *Strangers) plainUnits() lineage.Units {
@@ -36,7 +33,7 @@ func (s *Strangers) plainCost(ctl *work.Control, units []float64) *metric.Metric
 	if s.NoShift {
 		return plain
 	}
-	sample := s.Free.Sample(observed.Softness.Random(s.Seed), shiftPoints)
+	sample := s.Free.Sample(observed.Softness.Random(s.Seed), observed.MostPaired)
 	origin := sample.X.Mean()
 	shiftedBy := func(sourceWeights []float64) *metric.Metric {
 		offset := sample.Y.Minus(origin).Divided(units).WeightedSum(sample.B)

@@ -20,7 +20,8 @@ import (
 // The marginals of a trial's plan are off by at most this share of the mass.
 const roughTolerance, softIterations = 1e-2, 5000
 
-var softening = validation.Effort{Folds: 3, Points: 160, Hidden: 50}
+// Each softness takes a plan, so the sample is small.
+var softening = validation.Effort{Folds: validation.Usual.Folds, Points: 160, Hidden: validation.Usual.Hidden}
 
 // penalties are those of an entropic plan: reg, and the weight of the KL divergence of its
 // row sums from the sources' weights, which +Inf holds to them.
@@ -44,7 +45,7 @@ func (with penalties) solve(ctl *work.Control, p observed.Pool, m *metric.Metric
 
 // unguidedSoftness is greater where neighbours differ more, since that much is mostly noise.
 func (s *Strangers) unguidedSoftness(ctl *work.Control, units []float64) float64 {
-	points := s.Free.Sample(observed.Softness.Random(s.Seed), shiftPoints).X.Divided(units)
+	points := s.Free.Sample(observed.Softness.Random(s.Seed), observed.MostPaired).X.Divided(units)
 	spacing := walk.New(ctl, points, array.Range(points.Rows)).Spacing
 	spacing /= medianCost(ctl, observed.Pool{X: points, Y: points}, nil)
 	return min(max(spacing, prior.Model.Strangers.LeastSoftness), prior.Model.Strangers.MostSoftness)
@@ -80,7 +81,7 @@ func (s *Strangers) chooseSoftness(ctl *work.Control, fit selection.Fit, sample 
 	chosen = costs[0]
 	for k, option := range costs {
 		errors, own := bestSoftness(scores, k*len(prior.Model.Strangers.Softnesses))
-		if gain, variance, _ := errors.Gain(usual); gain > prior.Model.Strangers.RivalMargin*math.Sqrt(variance) {
+		if gain, variance, _ := errors.Gain(usual); gain > prior.Model.Margin*math.Sqrt(variance) {
 			chosen, softness = option, own
 		}
 	}

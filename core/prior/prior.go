@@ -16,12 +16,10 @@ type Priors struct {
 	// as a share of that ratio. It lets a few pairs move a gain, but not reverse it.
 	GainSpread float64
 	// CurveWidths are the RBF features' gammas, over the sources' variance: bends across the whole
-	// cloud, and across about a quarter and a sixteenth of it. One width misses ripples, and two spoil the map between assays.
+	// cloud, and across about a quarter and a sixteenth of it. One width misses ripples, and two lose accuracy between feature spaces.
 	CurveWidths []float64
 	// Penalties are a ridge's until the evidence sets them: a free constant, nearly free slopes and a cautious curve.
 	Penalties [3]float64
-	// ManyMoves is the number beyond which no single one decides a fit.
-	ManyMoves float64
 	// Bandwidths are the variances of the background's kernels, as shares of the targets' own.
 	Bandwidths []float64
 
@@ -33,6 +31,7 @@ type Priors struct {
 	CurvePriceEach float64
 	// MostObservations is what a snapshot counts for at most, beside the tracked pairs. Its links are
 	// chosen to suit the model, and the small errors of any density add up; the pairs suffer from neither.
+	// Among more links than this, no single one decides a fit.
 	MostObservations float64
 
 	// Strays is the share of a closed population whose moves no model explains.
@@ -40,10 +39,7 @@ type Priors struct {
 	// With less overlap than LeastOverlap, all links may be between strangers that happen to lie close,
 	// unless the share LeastSure of the sources have a sure one.
 	LeastOverlap, LeastSure float64
-	// MostContrast is the most by which a source can stand out from a target's other candidates. Beyond
-	// it the link is sure anyway, and more would only take weight from those that stand out less.
-	MostContrast float64
-	// Imagined is how much of an individual each estimated share gets on either side, so that it is never 0 or 1.
+	// Imagined is how much of an individual each estimated share gets on either side, so that it is never 0 or 1: Jeffreys' prior.
 	Imagined float64
 	// Sure is the probability from which a link is taken for a fact. The rest is the
 	// first guess of the share of odd moves.
@@ -61,6 +57,8 @@ type Priors struct {
 
 	// With fewer than EnoughPairs, or clones, a real benefit often fails to show.
 	EnoughPairs int
+	// Margin is the standard errors by which a held-out difference must show, to overturn the usual choice.
+	Margin float64
 	// LeastBenefit is the share of classical OT's error that guidance must save, to be worth following.
 	LeastBenefit float64
 	// RightShares are the shares of right pairs that guidance may have: mostly right, or mostly wrong.
@@ -80,7 +78,6 @@ var Model = Priors{
 	FaintVariance: 0.02,
 	CurveWidths:   []float64{0.25, 1, 4},
 	Penalties:     [3]float64{1e-3, 0.1, 1},
-	ManyMoves:     60,
 	Bandwidths:    []float64{1, 1. / 4, 1. / 16, 1. / 64, 1. / 256},
 
 	ExtraPrice:       2,
@@ -91,8 +88,7 @@ var Model = Priors{
 	Strays:       0.01,
 	LeastOverlap: 0.25,
 	LeastSure:    0.1,
-	MostContrast: 1000,
-	Imagined:     0.3,
+	Imagined:     0.5,
 	Sure:         0.95,
 
 	ManyFeatures:      7,
@@ -102,6 +98,7 @@ var Model = Priors{
 	LeastVotes:        0.2,
 
 	EnoughPairs:  20,
+	Margin:       2,
 	LeastBenefit: 0.05,
 	RightShares:  []float64{0.98, 0.9, 0.75, 0.4, 0.2, 0},
 	Sharpnesses:  []float64{1, 3, 6, 12},

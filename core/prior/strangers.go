@@ -12,8 +12,6 @@ type StrangerPriors struct {
 	GrowthPrice float64
 	// ClearlyDearer is the factor by which a shift of the mean must make a plan cheaper, since growth moves the mean too.
 	ClearlyDearer float64
-	// RivalMargin is the standard errors by which a cost or a blend that clones have taught must beat the usual one.
-	RivalMargin float64
 	// A clone speaks for all within WalkSteps of a random walk, among so many Neighbours. Both are far fewer
 	// than CoSpar's, since the walk is on a sample.
 	WalkSteps, Neighbours int
@@ -34,7 +32,6 @@ var strangers = StrangerPriors{
 	MostSoftness:       0.25,
 	GrowthPrice:        0.2,
 	ClearlyDearer:      1.7,
-	RivalMargin:        2,
 	WalkSteps:          3,
 	Neighbours:         7,
 	UnguidedWeight:     0.05,

@@ -6,12 +6,13 @@ import (
 
 	"reshapeot/internal/core/array"
 	"reshapeot/internal/core/internal/vec"
+	"reshapeot/internal/core/observed"
 	"reshapeot/internal/core/prior"
 	"reshapeot/internal/core/work"
 )
 
-// A pair's source is ranked among so many others. Among fewer, even the first rank looks like chance.
-const fewestRivals, mostRivals = 8, 256
+// Among fewer sources, even the first rank looks like chance.
+const fewestRivals = 8
 
 // Verdict is what is believed of the tracked pairs.
 type Verdict struct {
@@ -38,7 +39,7 @@ func (v Verdict) Trust() []float64 {
 // ranks has, for each pair, the share of some sources that explain its target better than its
 // own source does. A wrong pair's is uniform whatever the model, so a poor model accuses no one.
 func (f Fit) ranks(ctl *work.Control, rivals []int) []float64 {
-	rivals = array.AtMost(rivals, mostRivals)
+	rivals = array.AtMost(rivals, observed.MostPaired)
 	ranks := make([]float64, len(f.pairRatios))
 	ctl.For(len(ranks), func(_, pair int) {
 		sources := append(slices.Clone(rivals), f.Pairs.From[pair])

@@ -33,7 +33,7 @@ func (b belief) median(out []float64, targets array.Matrix) (sure int) {
 		array.Fill(out, b.forecast)
 		return b.targets[k]
 	}
-	likely := array.Where(len(b.weights), func(k int) bool { return b.weights[k] > 1e-4*total })
+	likely := array.Where(len(b.weights), func(k int) bool { return b.weights[k] > associate.Faint*total })
 	points := targets.Pick(array.Pick(b.targets, likely)).Minus(b.forecast).FilledWith(nil)
 	weights := array.Pick(b.weights, likely)
 	pulls, unseenPull, at := slices.Clone(weights), b.unseen, make([]float64, len(out))

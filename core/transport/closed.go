@@ -5,6 +5,7 @@ import (
 	"reshapeot/internal/core/population"
 	"reshapeot/internal/core/prior"
 	"reshapeot/internal/core/tune"
+	"reshapeot/internal/core/validation"
 	"reshapeot/internal/core/work"
 )
 
@@ -61,7 +62,7 @@ func (c *choice) classicalSuffices(ctl *work.Control) bool {
 		return false
 	}
 	// The plans are compared on samples, which part most partners and so cannot overrule sure links.
-	if c.fit.N > holdingOut.Points && c.settled() {
+	if c.fit.N > validation.Usual.Points && c.settled() {
 		return false
 	}
 	c.trial = c.newTrial(ctl)

@@ -33,11 +33,6 @@ func (r request) learn(ctl *work.Control) *lesson {
 		l.paper = tune.Screen(ctl.Sub(ctl.Threads()), r.Data, r.Seed)
 	}
 	l.thinned = l.thinStrangers(ctl)
-	l.fitModels(ctl)
-	return l
-}
-
-func (l *lesson) fitModels(ctl *work.Control) {
 	if l.large() {
 		// With neighbours together, the links of a source lie together in memory.
 		rows, cols := cost.TreeOrder(ctl, l.Free.X.Divided(l.SourceScale)), cost.TreeOrder(ctl, l.Free.Y.Divided(l.TargetScale))
@@ -52,6 +47,7 @@ func (l *lesson) fitModels(ctl *work.Control) {
 	clustered := task.WithClusters(ctl)
 	l.blind = l.blind.Against(ctl, clustered)
 	l.Selection = l.Against(ctl, clustered).OnAllTargets(ctl)
+	return l
 }
 
 func (r request) newTask(ctl *work.Control) *selection.Task {

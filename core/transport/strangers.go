@@ -16,10 +16,10 @@ import (
 )
 
 const (
-	// With more pairs of points than this, strangers are modelled on a sample of this many a side.
-	manyPairs, thinnedPoints = 1 << 23, 1000
-	// The test for partners takes so many sources, and so many neighbours of each.
-	probes, probeNeighbours = 400, 9
+	// With more pairs of points than this, strangers are modelled on a sample.
+	manyPairs = 1 << 23
+	// The test for partners takes so many neighbours of each source.
+	probeNeighbours = 9
 )
 
 // thinStrangers replaces large snapshots by samples, for the model, if they are said or seen to
@@ -30,7 +30,7 @@ func (r request) thinStrangers(ctl *work.Control) bool {
 	}
 	random := observed.Thinning.Random(r.Seed)
 	sample := func(rows []int) []int {
-		picked := array.Pick(rows, random.Perm(len(rows))[:min(thinnedPoints, len(rows))])
+		picked := array.Pick(rows, random.Perm(len(rows))[:min(linalg.MostSampled, len(rows))])
 		slices.Sort(picked)
 		return picked
 	}
@@ -52,7 +52,7 @@ func (r request) mayHavePartners(ctl *work.Control, thinned *observed.Data) bool
 		return false
 	}
 	task := selection.Task{Data: motion.NewData(ctl, thinned), Families: r.families(), Trust: array.Ones(r.Pairs.Count())}
-	probed := r.Free.X.Pick(array.Spaced(r.Free.X.Rows, probes))
+	probed := r.Free.X.Pick(array.Spaced(r.Free.X.Rows, observed.MostPaired))
 	return slices.ContainsFunc(task.FromPairs(ctl), func(fit selection.Fit) bool {
 		return nearestStandsOut(ctl, work.Must(fit.Model.Metric(ctl).Source(ctl, probed, r.Free.Y)))
 	})
@@ -76,7 +76,7 @@ func (l *lesson) vouchesForItself(ctl *work.Control) bool {
 // standardisedSquares are the distances from some sources to all targets, with each snapshot standardised.
 func (r request) standardisedSquares() cost.Source {
 	x, y := observed.Standardised(r.Free.X), observed.Standardised(r.Free.Y)
-	return cost.Squared(x.Pick(array.Spaced(x.Rows, probes)), y)
+	return cost.Squared(x.Pick(array.Spaced(x.Rows, observed.MostPaired)), y)
 }
 
 // nearestStandsOut is false only where the nearest target is clearly one among many.

@@ -14,9 +14,6 @@ import (
 // With this many links for each tracked pair, the model hardly misses them, and all are held out at once.
 const ampleLinks = 10
 
-// holdingOut bounds the exact plans that compare the methods, and the pairs that are measured.
-var holdingOut = validation.Effort{Folds: 3, Points: 500, Training: 256, Hidden: 50}
-
 // trial is where errors are measured: one split of the tracked pairs, and the fits that have not seen each fold's.
 type trial struct {
 	*lesson
@@ -36,7 +33,7 @@ func (c choice) newTrial(ctl *work.Control) *trial {
 	ctl.Report("assess", 0, 0)
 	quiet := ctl.Sub(ctl.Threads())
 	t := &trial{lesson: c.lesson, fit: c.fit, rivals: c.rivals, points: c.fit.Data}
-	t.folds = holdingOut.Split(c.Data, observed.Comparison.Random(c.Seed))
+	t.folds = validation.Usual.Split(c.Data, observed.Comparison.Random(c.Seed))
 	t.refits = make([]selection.Fit, len(t.folds))
 	if c.Refine != Off && c.fit.Posterior.Overlap()*float64(c.fit.N) >= ampleLinks*array.Sum(c.Pairs.Weights) {
 		t.refits = t.refits[:1]

@@ -28,11 +28,11 @@ func preferred(candidates ...validation.Errors) int {
 	return best
 }
 
-// ShowsNoBenefit needs evidence: enough pairs, or a gain two standard errors short of a benefit.
+// ShowsNoBenefit needs evidence: enough pairs, or a gain that falls clearly short of a benefit.
 func ShowsNoBenefit(own, classical validation.Errors) bool {
 	gain, variance, _ := own.Gain(classical)
 	if own.Count() < float64(prior.Model.EnoughPairs) {
-		gain += 2 * math.Sqrt(variance)
+		gain += prior.Model.Margin * math.Sqrt(variance)
 	}
 	return gain < prior.Model.LeastBenefit
 }

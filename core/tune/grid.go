@@ -22,8 +22,8 @@ const (
 )
 
 var (
-	thorough = validation.Effort{Folds: 5, Points: 500, Training: 256, Hidden: 60}
-	quick    = validation.Effort{Folds: 3, Points: 64, Training: 48, Hidden: 16}
+	thorough = validation.Effort{Folds: 5, Points: 500, Training: validation.Usual.Training, Hidden: 60}
+	quick    = validation.Effort{Folds: validation.Usual.Folds, Points: 64, Training: 48, Hidden: 16}
 )
 
 // Grid is what Tune tries. The zero value is both kernels, with values from the data.

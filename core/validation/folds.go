@@ -19,6 +19,9 @@ type Effort struct {
 	Points, Training, Hidden int
 }
 
+// Usual is the effort of all that transport holds out. More folds or pairs gain nothing on the benchmarks.
+var Usual = Effort{Folds: 3, Points: observed.MostPaired, Training: 256, Hidden: 50}
+
 // Fold is one split of the tracked pairs.
 type Fold struct {
 	Training observed.Pairs
