@@ -6,12 +6,14 @@ import (
 	"reshapeot/internal/core/array"
 	"reshapeot/internal/core/internal/linalg"
 	"reshapeot/internal/core/internal/vec"
-	"reshapeot/internal/core/prior"
 	"reshapeot/internal/core/work"
 )
 
 // penalties has a ridge penalty for each group of a basis.
 type penalties = [3]float64
+
+// Beyond these bounds a penalty changes nothing, and could not come back.
+const leastPenalty, mostPenalty = 1e-8, 1e4
 
 // regression is a weighted least-squares problem, ready for any penalties.
 type regression struct {
@@ -60,6 +62,19 @@ func (r regression) solve(ctl *work.Control, p penalties) ridgeFit {
 	return fit
 }
 
+// loosened lowers the slopes' penalty by the power of 100 that leaves the least held-out error. The evidence
+// climbs only to its nearest peak, and from a firm penalty it never sees what faint inputs explain.
+func (r regression) loosened(ctl *work.Control, p penalties) penalties {
+	best, least := p, math.Inf(1)
+	for ; p[1] > leastPenalty; p[1] /= 100 {
+		residuals := r.solve(ctl, p).residuals
+		if squares := vec.Dot(residuals.Weighted(r.weights).Data, residuals.Data); squares < least {
+			best, least = p, squares
+		}
+	}
+	return best
+}
+
 // heldOut predicts all sources. Those in rows were fitted to the responses, and are left out.
 func (d design) heldOut(ctl *work.Control, fit ridgeFit, rows []int, responses array.Matrix) array.Matrix {
 	predicted := linalg.MulT(ctl, d.rows, fit.coefficients.T())
@@ -72,10 +87,11 @@ func (d design) heldOut(ctl *work.Control, fit ridgeFit, rows []int, responses a
 
 // evidencePenalties is one step of MacKay's evidence maximisation, as scikit-learn's
 // BayesianRidge describes it, with a penalty for each group. The fits share a basis.
+// Without any, p stands.
 //
 // One penalty serves all outputs. Whitening hides a slope along the noise's widest direction, and what
 // is then left unfitted widens it further. So a slope counts as at least its size beside the mean noise.
-func evidencePenalties(ctl *work.Control, fits []ridgeFit, n *noise) penalties {
+func evidencePenalties(ctl *work.Control, fits []ridgeFit, n *noise, p penalties) penalties {
 	var determined, squares [3]float64
 	variance := vec.Sum(n.variances[:n.covariance.Rows])
 	for _, fit := range fits {
@@ -85,11 +101,9 @@ func evidencePenalties(ctl *work.Control, fits []ridgeFit, n *noise) penalties {
 		}
 		vec.Axpy(determined[:], 1, fit.determined[:])
 	}
-	p := prior.Model.Penalties
 	for group := range p {
-		// Beyond these bounds a penalty changes nothing, and could not come back.
 		if ratio := determined[group] / squares[group]; !math.IsNaN(ratio) {
-			p[group] = min(max(ratio, 1e-9), 1e4)
+			p[group] = min(max(ratio, leastPenalty), mostPenalty)
 		}
 	}
 	return p

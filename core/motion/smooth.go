@@ -29,10 +29,12 @@ type smooth struct {
 	// offsets has what each kind adds to its regression.
 	offsets [][]float64
 	steps   int
+	// first are the penalties of a design's first fit.
+	first penalties
 }
 
 func newSmooth(d *Data, b base) smooth {
-	return smooth{Data: d, base: b, fits: make([][]ridgeFit, len(d.designs))}
+	return smooth{Data: d, base: b, first: prior.Model.Penalties, fits: make([][]ridgeFit, len(d.designs))}
 }
 
 func (s smooth) refit(ctl *work.Control, kinds []goals, n *noise) (trend, []array.Matrix) {
@@ -41,6 +43,10 @@ func (s smooth) refit(ctl *work.Control, kinds []goals, n *noise) (trend, []arra
 	responses := make([]split, len(kinds))
 	for kind, g := range kinds {
 		responses[kind] = s.axes.split(ctl, g.targets.Less(base.Pick(g.rows)))
+	}
+	// With no base to speak of, the slopes must carry all of the signal, however faint its inputs.
+	if _, alone := s.base.(targetsMean); alone && s.steps == 0 {
+		s.first = s.designs[0].regression(ctl, kinds[0].rows, responses[0].along, kinds[0].weights).loosened(ctl, s.first)
 	}
 	s.choose(ctl, kinds, responses, n)
 	means := make([]array.Matrix, len(kinds))
@@ -82,7 +88,7 @@ func (s *smooth) choose(ctl *work.Control, kinds []goals, responses []split, n *
 		if number != current && !comparing {
 			continue
 		}
-		ridge := evidencePenalties(ctl, s.fits[number], n)
+		ridge := evidencePenalties(ctl, s.fits[number], n, s.first)
 		s.fits[number] = nil
 		var score float64
 		for kind, g := range kinds {
