@@ -30,7 +30,8 @@ type Posterior struct {
 	LogLikelihood float64
 
 	shares
-	terms []targetTerms
+	evidence evidence
+	terms    []targetTerms
 	// claimed sums the messages to each target, by source.
 	claimed []exclusiveSum
 }

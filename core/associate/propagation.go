@@ -41,13 +41,30 @@ type propagation struct {
 // Solve runs belief propagation, and learns the shares between its sweeps. An earlier
 // posterior for the same points, if not nil, is a warm start.
 func (p Problem) Solve(ctl *work.Control, overlap Overlap, earlier *Posterior) *Posterior {
+	return evidence{p, p.contrasts(ctl)}.solve(ctl, overlap, earlier)
+}
+
+// Revised solves the same densities again, beside another background or for another overlap.
+func (p *Posterior) Revised(ctl *work.Control, logBackground []float64, overlap Overlap, earlier *Posterior) *Posterior {
+	same := p.evidence
+	same.LogBackground = logBackground
+	return same.solve(ctl, overlap, earlier)
+}
+
+// evidence is a problem with its contrasts, which depend on neither the background nor the overlap.
+type evidence struct {
+	Problem
+	logContrast []float64
+}
+
+func (p evidence) solve(ctl *work.Control, overlap Overlap, earlier *Posterior) *Posterior {
 	n, m, arcs := len(p.Start)-1, len(p.LogBackground), len(p.To)
 	terms, plain, contrast := p.relativeDensities(ctl)
 	b := propagation{
 		Posterior: &Posterior{
 			Graph: p.Graph, shares: shares{min(overlap.Share, mostOverlap(n, m)), 0.5, 1 - prior.Model.Sure},
 			Partner: make([]float64, arcs), Unmatched: make([]float64, n), Arrived: make([]float64, m),
-			terms: terms, claimed: make([]exclusiveSum, m),
+			evidence: p, terms: terms, claimed: make([]exclusiveSum, m),
 		},
 		plain: plain, contrast: contrast, density: make([]float64, arcs), claims: make([]float64, arcs),
 		arrival: make([]float64, m), likeliest: make([]float64, n), descended: make([]float64, m),
@@ -90,12 +107,12 @@ func (b *propagation) resume(earlier *Posterior, fixedOverlap bool) {
 }
 
 // relativeDensities leaves the logarithms behind, with a unit for each target.
-func (p Problem) relativeDensities(ctl *work.Control) (terms []targetTerms, plain, contrast []float64) {
+func (p evidence) relativeDensities(ctl *work.Control) (terms []targetTerms, plain, contrast []float64) {
 	terms = make([]targetTerms, len(p.LogBackground))
 	for j := range terms {
 		terms[j].logUnit = p.LogBackground[j]
 	}
-	plain, contrast = slices.Clone(p.LogDensity), p.contrasts(ctl)
+	plain, contrast = slices.Clone(p.LogDensity), slices.Clone(p.logContrast)
 	for k, j := range p.To {
 		plain[k] += p.LogInflation[k]
 		contrast[k] += p.LogInflation[k] + p.LogBackground[j]

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"reshapeot/internal/core/array"
 	"reshapeot/internal/core/associate"
 	"reshapeot/internal/core/cost"
@@ -212,22 +214,25 @@ func (e *elliptical) mix(sources []int, byKind [][]float64) []float64 {
 		byKind[0] = array.Ones(len(sources))
 		return logDensities
 	}
-	logDensities, terms := make([]float64, len(sources)), make([]float64, len(byKind))
-	for k, i := range sources {
-		for kind, values := range byKind {
-			terms[kind] = values[k]
-		}
-		largest := slices.Max(terms)
-		for kind, share := range e.gate.shares.Row(i) {
-			terms[kind] = share * math.Exp(terms[kind]-largest)
-		}
-		total := vec.Sum(terms)
-		logDensities[k] = largest + math.Log(total)
-		for kind, values := range byKind {
-			values[k] = terms[kind] / total
+	largest, totals := slices.Clone(byKind[0]), make([]float64, len(sources))
+	for _, values := range byKind[1:] {
+		for k, value := range values {
+			largest[k] = max(largest[k], value)
 		}
 	}
-	return logDensities
+	for kind, values := range byKind {
+		vec.Axpy(values, -1, largest)
+		vec.Exp(values)
+		for k, i := range sources {
+			values[k] *= e.gate.shares.At(i, kind)
+		}
+		vec.Axpy(totals, 1, values)
+	}
+	for _, values := range byKind {
+		floats.Div(values, totals)
+	}
+	vec.Log(totals)
+	return floats.AddTo(totals, totals, largest)
 }
 
 func (e *elliptical) LogDensities(ctl *work.Control, sources, targets []int) []float64 {

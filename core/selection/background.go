@@ -14,14 +14,6 @@ func (s Selection) Against(ctl *work.Control, background *motion.Data) Selection
 		return s
 	}
 	fits := slices.Concat(s.Closed, s.Open)
-	ctl.For(len(fits), func(_, k int) {
-		f, task := fits[k], *fits[k].Task
-		sinceDraw := f.Score() - f.drawnAt
-		task.Data = background
-		f.Task = &task
-		f = f.withModel(ctl, f.Model).Relink(ctl)
-		f.drawnAt = f.Score() - sinceDraw
-		fits[k] = f
-	})
+	ctl.For(len(fits), func(_, k int) { fits[k] = fits[k].revised(ctl, background, fits[k].Posterior) })
 	return Selection{Closed: slices.Clip(fits[:len(s.Closed)]), Open: fits[len(s.Closed):]}
 }

@@ -133,19 +133,29 @@ func (f Fit) Under(ctl *work.Control, overlap associate.Overlap) Fit {
 	if f.Posterior == nil {
 		return f.redraw(ctl, nil)
 	}
-	gained := f.Score() - f.drawnAt
-	f = f.expect(ctl, f.Posterior.Graph, nil)
-	f.drawnAt = f.Score() - gained
+	return f.revised(ctl, f.Data, nil)
+}
+
+// revised is the E-step for the model that the posterior already has, beside some Data's background.
+func (f Fit) revised(ctl *work.Control, background *motion.Data, earlier *associate.Posterior) Fit {
+	sinceDraw, task := f.Score()-f.drawnAt, *f.Task
+	task.Data = background
+	f.Task = &task
+	f = f.withModel(ctl, f.Model)
+	f.Posterior = f.Posterior.Revised(ctl, f.ofSample(f.LogBackground[:f.M]), f.sampledOverlap(), earlier)
+	f.drawnAt = f.Score() - sinceDraw
 	return f
+}
+
+func (f Fit) sampledOverlap() associate.Overlap {
+	return associate.Overlap{Share: f.overlap.Share * f.sampledShare(), Fixed: f.overlap.Fixed}
 }
 
 // expect is the E-step.
 func (f Fit) expect(ctl *work.Control, graph associate.Graph, earlier *associate.Posterior) Fit {
 	problem := associate.Problem{Graph: graph, LogBackground: f.ofSample(f.LogBackground[:f.M])}
 	problem.LogDensity = f.Model.LogDensities(ctl, graph.From, f.targetRows(graph.To))
-	overlap := f.overlap
-	overlap.Share *= f.sampledShare()
-	f.Posterior = problem.Solve(ctl, overlap, earlier)
+	f.Posterior = problem.Solve(ctl, f.sampledOverlap(), earlier)
 	return f
 }
 

@@ -62,6 +62,9 @@ type Selection struct {
 	Closed, Open Ranking
 }
 
+// Winners is the selection without their rivals.
+func (s Selection) Winners() Selection { return Selection{Closed: s.Closed[:1], Open: s.Open[:1]} }
+
 // FromPlan fits the usual family to the links of an exact plan between the snapshots, and the trusted pairs.
 func (t *Task) FromPlan(ctl *work.Control, exact *solve.Result) Fit {
 	entries := exact.Plan.(*plan.Sparse)

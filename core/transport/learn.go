@@ -69,7 +69,7 @@ func (l *lesson) followPairs(ctl *work.Control, task *selection.Task) {
 		func() { l.Selection = l.search(ctl, shortened, starts) },
 		func() {
 			if !l.TwoSpaces && !l.large() {
-				l.blind = blind()
+				l.blind = blind().Winners()
 			}
 		},
 	)

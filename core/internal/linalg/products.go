@@ -48,7 +48,7 @@ func eachProductRow(ctl *work.Control, a, b array.Matrix, visit func(i int, row 
 // WeightedProducts is leftᵀ·diag(weights)·right, where left is some matrices side by side. All are row-major.
 // It goes through the rows in stretches that stay in cache, and copies nothing whole.
 func WeightedProducts(ctl *work.Control, weights []float64, right array.Matrix, lefts ...array.Matrix) array.Matrix {
-	const stretch = 64
+	stretch := min(64, len(weights))
 	height, stride := 0, vec.RoundUp(right.Cols, vec.PanelWidth)
 	for _, left := range lefts {
 		height += left.Cols
