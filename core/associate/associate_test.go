@@ -129,3 +129,17 @@ func TestASampledLinkClaimsOnlyItsOwnProbability(t *testing.T) {
 		t.Errorf("a source's links weigh %.2f, and claim %.2f", weights, claims)
 	}
 }
+
+func TestARevisedPosteriorIsThatOfTheRevisedProblem(t *testing.T) {
+	x, y := normalPoints(0, 60, 5), normalPoints(0, 50, 5)
+	vec.Axpy(y.Data, 0.3, normalPoints(1, 50, 5).Data)
+	first := studentProblem(x, y, 0.3, -6).Solve(ctl, Overlap{Share: 0.5}, nil)
+	other, overlap := studentProblem(x, y, 0.3, -2), Overlap{Share: 0.2, Fixed: true}
+	got, want := first.Revised(ctl, other.LogBackground, overlap, nil), other.Solve(ctl, overlap, nil)
+	if !slices.Equal(got.Partner, want.Partner) || got.LogLikelihood != want.LogLikelihood {
+		t.Errorf("the log-likelihood is %g, want %g", got.LogLikelihood, want.LogLikelihood)
+	}
+	if slices.Equal(got.Partner, first.Partner) {
+		t.Error("the revision changed no link")
+	}
+}
