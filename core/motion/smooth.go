@@ -100,7 +100,7 @@ func (s *smooth) choose(ctl *work.Control, kinds []goals, responses []split, n *
 		}
 		if number > 0 {
 			// The price is for each feature, since the means of doubtful links scatter far less than the links do.
-			score += prior.Model.Extra(moves) * float64(n.covariance.Rows)
+			score += (prior.Model.ExtraPrice + prior.Model.CurvePriceEach*moves) * float64(n.covariance.Rows)
 		}
 		if !(score >= least) {
 			s.chosen, least = number, score

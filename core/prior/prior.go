@@ -24,9 +24,11 @@ type Priors struct {
 	Bandwidths []float64
 
 	// ExtraPrice and ExtraPriceEach are what anything beyond the usual model must gain, in all and for each
-	// observation: another family, a curve, a further kind of move, an open population. No model is exactly
+	// observation: another family, a further kind of move, an open population. No model is exactly
 	// right, so a little is always to be had by fitting the misfit of the usual one.
 	ExtraPrice, ExtraPriceEach float64
+	// CurvePriceEach takes the place of the second for a curve, and counts squared errors in each feature.
+	CurvePriceEach float64
 	// MostObservations is what a snapshot counts for at most, beside the tracked pairs. Its links are
 	// chosen to suit the model, and the small errors of any density add up; the pairs suffer from neither.
 	// Among more links than this, no single one decides a fit.
@@ -80,6 +82,7 @@ var Model = Priors{
 
 	ExtraPrice:       2,
 	ExtraPriceEach:   0.1,
+	CurvePriceEach:   0.03,
 	MostObservations: 50,
 
 	Strays:       0.01,
