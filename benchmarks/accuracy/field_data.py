@@ -201,6 +201,34 @@ def _meats() -> Shift:
     return Shift(spectra[:, :40], spectra[:, 40:], False)
 
 
+def _nations() -> Shift:
+    """Indices of personal and economic freedom."""
+    personal = "pf_rol pf_ss pf_movement pf_expression pf_identity"
+    economic = "ef_government ef_legal ef_money ef_trade ef_regulation"
+    table = _r_data("openintro", "hfi")
+    return _waves(table, "ISO_code year", (2010, 2016), f"{personal} {economic}")
+
+
+def _stains() -> Shift:
+    """The same measures of each imaged cell, in its third channel and in its fourth."""
+    table = _r_data("modeldata", "cells")
+    plain = "entropy_inten skew_inten inten_cooc_contrast inten_cooc_entropy fiber_align_2"
+    skewed = "avg_inten total_inten var_inten spot_fiber_count"
+    before, after = (
+        table[[f"{name}_ch_{channel}" for name in plain.split()]].join(
+            np.log1p(table[[f"{name}_ch_{channel}" for name in skewed.split()]])
+        )
+        for channel in (3, 4)
+    )
+    return _complete(before, after)
+
+
+def _questionnaires() -> Shift:
+    """Each person's first three answers on five traits, and the other two."""
+    table = _r_data("psych", "bfi")
+    return _complete(table.filter(regex="^[ACENO][123]$"), table.filter(regex="^[ACENO][45]$"))
+
+
 SHIFTS: dict[str, dict[str, Callable[[], Shift]]] = {
     "thirteen": {
         "workers": _workers,
@@ -226,7 +254,10 @@ SHIFTS: dict[str, dict[str, Callable[[], Shift]]] = {
         "digit halves": _digit_halves,
         "airports": _airports,
         "stations": _stations,
+        "storms": _storms,
+        "sleepers": _sleepers,
+        "meats": _meats,
     },
     # No choice in the model has looked at these.
-    "unseen": {"storms": _storms, "sleepers": _sleepers, "meats": _meats},
+    "unseen": {"nations": _nations, "stains": _stains, "questionnaires": _questionnaires},
 }
