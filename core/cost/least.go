@@ -3,6 +3,8 @@ package cost
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"reshapeot/internal/core/array"
 	"reshapeot/internal/core/internal/vec"
 )
@@ -43,9 +45,8 @@ func (l least) Read(block *Block, i0, i1, j0, j1 int) {
 		for r, costs := range block.readInner(source, i0, i1, j0, j1) {
 			out, surcharge := block.Rows[r][:len(costs)], l.surcharges[k][i0+r]
 			if k == 0 {
-				for j, value := range costs {
-					out[j] = value + surcharge
-				}
+				copy(out, costs)
+				floats.AddConst(surcharge, out)
 				continue
 			}
 			for lo := 0; lo < len(out); lo += vec.MostRelaxed {
