@@ -107,7 +107,7 @@ func (s *scatter) add(ctl *work.Control, vectors split, weights []float64) {
 	}
 }
 
-// estimate shrinks the correlations as if priorCount observations had the prior ones. Far less, it
+// estimate shrinks the correlations towards zero, as if priorCount observations had none. Far less, it
 // shrinks the variances towards a common share of the targets' own, once those are known.
 func (d *Data) estimate(ctl *work.Control, s scatter, priorCount float64) *noise {
 	axes, features := s.moments.Rows, d.Targets.Cols
@@ -132,14 +132,14 @@ func (d *Data) estimate(ctl *work.Control, s scatter, priorCount float64) *noise
 			variances[f] += (1 - n.fitted) * (share*own - variances[f]) / (s.count + 1)
 		}
 	}
-	spreads := make([]float64, axes)
+	n.covariance = s.moments.Clone()
+	vec.Scale(n.covariance.Data, n.fitted)
 	for f := range variances {
 		variances[f] = max(variances[f], 0)
+		if f < axes {
+			n.covariance.Set(f, f, variances[f])
+		}
 	}
-	for f := range spreads {
-		spreads[f] = math.Sqrt(variances[f])
-	}
-	n.covariance = d.shrunkCorrelations(s.moments, n.fitted).Weighted(spreads).Times(spreads)
 	n.covariance, n.whitening = linalg.PadAndInvert(ctl, n.covariance, d.leastAlongAxes)
 	for f := range axes {
 		n.logDeterminant -= 2 * math.Log(n.whitening.At(f, f))

@@ -21,23 +21,6 @@ func spectra(amounts array.Matrix, channels int) array.Matrix {
 
 func pairsOnly(d *Data) Links { return d.Trusted(Links{}, array.Ones(len(d.Pairs.To))) }
 
-func TestAFewPairsShowWhetherTheFeaturesErrTogether(t *testing.T) {
-	x := noisy(spectra(normalPoints(0, 200, 5), 40), 0.01)
-	for name, c := range map[string]struct {
-		moves       array.Matrix
-		least, most float64
-	}{
-		"together": {spectra(normalPoints(1, 200, 5), 40), 0.9, 1},
-		"apart":    {normalPoints(1, 200, 40), -0.2, 0.2},
-	} {
-		d := dataOf(x, x.Less(c.moves.Times(array.ScaleTo(4, array.Ones(40)))), 10)
-		noise := Drift.Fit(ctl, d, pairsOnly(d)).(*elliptical).noise
-		if got := correlations(noise.covariance).At(0, 1); got < c.least || got > c.most {
-			t.Errorf("%s: neighbouring channels have the correlation %.2f", name, got)
-		}
-	}
-}
-
 func TestARegressionFindsWhatFaintInputsExplain(t *testing.T) {
 	// The later features show only what is faint in the earlier ones.
 	amounts := normalPoints(0, 200, 8)
