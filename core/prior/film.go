@@ -13,6 +13,8 @@ type FilmPriors struct {
 	LeastPlace, LeastFlow float64
 	// LeastVelocity keeps those who stand still from having an infinite density.
 	LeastVelocity float64
+	// ImaginedEvents keeps a rate from being 0 or 1. Events are rare, and with Jeffreys' half of one, crowds lose links.
+	ImaginedEvents float64
 	// UsualDetections is how many of the whole film's a place imagines, for its rates of arriving and leaving.
 	UsualDetections float64
 	// DaughtersApart is the first guess of the variance of their separation, and of their midpoint: half a spacing.
@@ -30,6 +32,7 @@ var film = FilmPriors{
 	LeastPlace:        0.25,
 	LeastFlow:         0.01,
 	LeastVelocity:     1e-5,
+	ImaginedEvents:    0.3,
 	UsualDetections:   8,
 	DaughtersApart:    0.25,
 	Tempering:         0.9,

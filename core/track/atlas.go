@@ -49,7 +49,8 @@ func newAtlas(ctl *work.Control, places array.Matrix, frames int) (a atlas) {
 
 // share estimates one from so many events among so many cases.
 func share(events, cases float64) float64 {
-	return (events + prior.Model.Imagined) / (cases + 2*prior.Model.Imagined)
+	imagined := prior.Model.Film.ImaginedEvents
+	return (events + imagined) / (cases + 2*imagined)
 }
 
 // localShares has, around each detection, the share of the other counted ones that have an event. It is
