@@ -213,3 +213,10 @@ def test_a_course_keeps_its_categories_in_pickles_and_files(tmp_path):
         assert_allclose(course.attributions().iloc[0], step.attributions(), atol=1e-12)
         assert course.interpolate(0.9)["size"].tolist() == AFTER["size"].tolist()
         assert step.predict(X)["town"].tolist() == Y["town"].tolist()
+
+
+def test_booleans_and_categories_are_numbered_in_the_order_of_their_columns(res, tmp_path):
+    res.metric.save(tmp_path / "metric.npz")
+    with np.load(tmp_path / "metric.npz") as saved:
+        numbers = saved["categories"]
+    assert list(dict.fromkeys(numbers[numbers >= 0])) == [0, 1, 2]

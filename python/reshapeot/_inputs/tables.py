@@ -49,10 +49,12 @@ class Table(NamedTuple):
 
     def marks(self) -> tuple[Names, Integers | None]:
         """Give the names of the categorical variables, and the `categories` of the header."""
-        marked = (*(self.categories or ()), *self.booleans)
-        if not marked:
+        categorical = {*(self.categories or ()), *self.booleans}
+        if not categorical:
             return (), None
         own, owners = self.variables()
+        # In the order of the columns, as in R, so that sums round alike.
+        marked = tuple(label for label in dict.fromkeys(own or ()) if label in categorical)
         numbers = [marked.index(label) if label in marked else -1 for label in own or ()]
         return marked, np.array(numbers, np.int64)[owners]
 
