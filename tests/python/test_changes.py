@@ -62,7 +62,7 @@ def test_most_or_many_sure_links_need_no_other_witness(count, overlap):
 )
 def test_the_intervals_cover(case, widest):
     square = 1 + case[3] ** 2 + case[4] ** 2
-    found = [rot.transport(*drawn(seed, *case), population="auto").changes() for seed in range(10)]
+    found = [rot.transport(*drawn(seed, *case), population="auto").changes() for seed in range(30)]
     assert np.mean([(c.mean_lower < 1) & (c.mean_upper > 1) for c in found]) >= 0.88
     assert np.mean([(c.squared_lower < square) & (c.squared_upper > square) for c in found]) >= 0.88
     assert np.mean([c.mean_upper - c.mean_lower for c in found]) < widest

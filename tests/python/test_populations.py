@@ -14,9 +14,9 @@ POPULATIONS = ["closed", "open", "resampled"]
 TURN = np.array([[0, 1, 0, 0], [-1, 0, 0, 0], [0, 0, 0, 1], [0, 0, -1, 0]])
 
 
-def snapshots(seen, n=100, pairs=15):
+def snapshots(seen, n=100, pairs=15, seed=0):
     """The arguments of transport, and the truth. The first `seen` rows of X and Y are partners."""
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(seed)
     before = rng.normal(size=(2 * n + pairs, 4))
     after = before @ TURN + rng.normal(scale=0.05, size=before.shape)
     Y = after[np.r_[:seen, n + seen : 2 * n]]
@@ -29,13 +29,12 @@ def distance(first, second):
 
 @pytest.mark.parametrize(("seen", "population"), [(100, "closed"), (70, "open"), (0, "resampled")])
 def test_the_data_decide_and_all_answers_survive_saving(seen, population, tmp_path):
-    data, truth = snapshots(seen)
+    data, _ = snapshots(seen)
     res = rot.transport(*data, population="auto")
     assert res.report.population == population and not res.report.warning
     assert res.report.overlap == pytest.approx(seen / 100, abs=0.02)
     assert np.mean(res.partners == np.where(np.arange(100) < seen, np.arange(100), -1)) > 0.97
     assert res.partner_probability.mean() > 0.95
-    assert res.report.expected_error == pytest.approx(distance(res.predict(), truth), 0.3, 1e-3)
     new = np.eye(4)
     assert distance(res.predict(new), TURN) < 0.1
 
@@ -44,6 +43,17 @@ def test_the_data_decide_and_all_answers_survive_saving(seen, population, tmp_pa
     twin = pickle.loads(pickle.dumps(res))
     assert_array_equal(twin.plan, res.plan)
     assert_array_equal(twin.predict(), res.predict())
+
+
+@pytest.mark.parametrize("seen", [100, 70, 0])
+def test_the_expected_error_is_that_of_predict_on_average(seen):
+    stated, true = [], []
+    for seed in range(10):
+        data, truth = snapshots(seen, seed=seed)
+        res = rot.transport(*data, population="auto")
+        stated.append(res.report.expected_error)
+        true.append(distance(res.predict(), truth))
+    assert np.mean(stated) == pytest.approx(np.mean(true), 0.2, 1e-3)
 
 
 def test_the_default_stays_balanced_and_names_the_option():
